@@ -1,0 +1,19 @@
+file(GLOB sources CONFIGURE_DEPENDS
+     chain/*.c design/*.c engine/*.c modules/*.c modules/*/*.c parts/*.c kernels/kernels.c)
+add_library(dsp STATIC ${sources})
+target_link_libraries(dsp PUBLIC PkgConfig::fftw3f m)
+
+# One source, compiled once for each instruction set; kernels.c chooses among them at start.
+function(add_kernel_set name)
+  add_library(kernels_${name} OBJECT kernels/set.c)
+  target_compile_definitions(kernels_${name} PRIVATE
+                             KERNEL_SET=kernels_${name} KERNEL_SET_NAME="${name}")
+  target_compile_options(kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_sources(dsp PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
+endfunction()
+
+add_kernel_set(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernel_set(avx2 -mavx2 -mfma)
+  add_kernel_set(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+endif()

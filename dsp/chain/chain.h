@@ -1,0 +1,36 @@
+// A chain: the modules of a configuration, checked, with every value and every wire's format.
+// It belongs to the control thread, and needs no audio to exist.
+#pragma once
+
+#include "dsp/modules/module.h"
+
+// What a chain is made from. It must outlive the chain.
+typedef struct {
+    const Setting *modules; // a list of groups
+    const Setting *output;  // NULL for the default
+    double smoothing;       // ms, for modules that do not say
+    unsigned inputs;
+} Patch;
+
+typedef struct {
+    double rate;
+    unsigned inputs;
+    Module *modules;
+    unsigned module_count;
+    Source output;
+    Arena arena;
+} Chain;
+
+// NULL if `report` got an error. It gets all that can be found in one go.
+Chain *chain_create(const Patch *patch, double rate, Report *report);
+void chain_destroy(Chain *chain);
+
+// NULL if there is none.
+Module *chain_find(const Chain *chain, const char *name);
+
+// Takes CHAIN_INPUT too.
+const char *chain_name_of(const Chain *chain, int module);
+
+// The shortest and longest path to one channel, and to any channel of a source.
+Latency chain_latency_at(const Chain *chain, Outlet outlet);
+Latency chain_latency_of(const Chain *chain, const Source *source);

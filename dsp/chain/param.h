@@ -1,0 +1,126 @@
+// A parameter: its constant description, and its value in one module.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "dsp/chain/setting.h"
+
+typedef enum { NUMBER, COUNT, SWITCH, CHOICE, GROUP } ParamType;
+
+typedef enum {
+    SINGLE,
+    EACH,         // one number for all channels, or one for each
+    LIST,         // `length` numbers, or any number if that is 0; of a GROUP, a list of groups
+    LIST_OF_EACH, // a row for each item
+    TABLE,        // rows with a number for each channel; a flat list is one row
+} ParamShape;
+
+typedef enum {
+    STRUCTURAL = 1 << 0, // shapes the graph, so only the file sets it
+    READ_ONLY = 1 << 1,
+    SIGNAL = 1 << 2,         // a source can drive it
+    COMPLEX_SIGNAL = 1 << 3, // and that source may be complex
+    OF_RATE = 1 << 4,        // `max`, and a negative `min`, are fractions of the sample rate
+    PLANNED_RANGE = 1 << 5,  // the module's plan() sets the range
+    LOGARITHMIC = 1 << 6,    // a fader moves it by ratios
+    PRECISE = 1 << 7,        // a float is too coarse for it
+    FRACTIONAL = 1 << 8,     // a COUNT that need not be whole
+    RAGGED = 1 << 9,         // a TABLE of rows of any length; short ones get zeros in front
+} ParamFlag;
+
+typedef struct Value Value;
+
+// For parameters that depend on each other. `group` is the array of values that holds them.
+typedef struct {
+    // After a write: brings the others into line.
+    void (*follow)(Value *group, const Value *written, double rate);
+    // Why it cannot be set as things stand, or NULL.
+    const char *(*why_idle)(const Value *group);
+    // Why the result of a write cannot stand, or NULL.
+    const char *(*why_wrong)(const Value *group);
+    // Do other values decide it? Then it is not saved.
+    bool (*is_derived)(const Value *group, const Value *value);
+} Rules;
+
+typedef struct Param {
+    const char *name;
+    ParamType type;
+    ParamShape shape;
+    unsigned flags;
+    unsigned length;
+    const char *unit;
+    double initial, min, max;
+    double low, high;            // a fader's range; all of min to max if these are equal
+    const char *initial_text;    // for the manual, where plan() decides the default
+    const char *const *choices;  // ends with NULL
+    const struct Param *members; // of a GROUP
+    unsigned member_count;
+    const Rules *rules;
+    const char *help;
+} Param;
+
+struct Value {
+    const Param *param;
+    const Setting *given; // NULL if the file leaves it at its default
+    bool absent;          // this module, as configured, does not have it
+    double *numbers;      // rows * columns; a switch is 0 or 1, and a choice its index
+    unsigned rows, columns;
+    unsigned *signals; // for each row: the module's source that drives it, or 0
+    Value *members;    // of a GROUP: member_count for each row
+    const char *unit;
+    double min, max, low, high;
+};
+
+static inline double number(const Value *value)
+{
+    return value->numbers[0];
+}
+
+static inline double number_at(const Value *value, unsigned row, unsigned column)
+{
+    return value->numbers[(size_t)row * value->columns + column];
+}
+
+// Of a COUNT or a CHOICE.
+static inline unsigned whole(const Value *value)
+{
+    return (unsigned)value->numbers[0];
+}
+
+static inline bool is_on(const Value *value)
+{
+    return value->numbers[0] != 0;
+}
+
+static inline size_t value_size(const Value *value)
+{
+    return (size_t)value->rows * value->columns;
+}
+
+static inline Value *value_members(const Value *group, unsigned row)
+{
+    return group->members + (size_t)row * group->param->member_count;
+}
+
+static inline bool param_is_live(const Param *param)
+{
+    return !(param->flags & (STRUCTURAL | READ_ONLY));
+}
+
+static inline bool param_is_per_channel(const Param *param)
+{
+    return param->shape != SINGLE && param->shape != LIST && !(param->flags & RAGGED);
+}
+
+unsigned param_choice_count(const Param *param);
+
+// The index of a choice, in any letter case, or -1.
+int param_find_choice(const Param *param, const char *name);
+
+// The nearest number that the value can hold.
+double value_fit(const Value *value, double number);
+
+// A fader's position, 0 to 1, to a number from `low` to `high` on the parameter's curve, and back.
+double param_from_position(const Param *param, double low, double high, double position);
+double param_to_position(const Param *param, double low, double high, double number);

@@ -1,0 +1,62 @@
+#include "dsp/design/biquad.h"
+
+#include "dsp/design/maths.h"
+
+const char *const shape_names[] = {"raw",     "lowpass", "highpass", "bandpass",  "notch",
+                                   "allpass", "peaking", "lowshelf", "highshelf", NULL};
+
+// A second-order polynomial in s, with the filter's frequency at s = j.
+typedef struct {
+    double s2, s1, s0;
+} Analog;
+
+// The bilinear transform, warped to keep that frequency in its place. Each cookbook shape is
+// this transform of its analogue prototype.
+static Biquad digital(Analog top, Analog bottom, double freq)
+{
+    const double g = tan(M_PI * freq);
+    const double a0 = bottom.s2 + bottom.s1 * g + bottom.s0 * g * g;
+    return (Biquad){
+        .b0 = (top.s2 + top.s1 * g + top.s0 * g * g) / a0,
+        .b1 = 2 * (top.s0 * g * g - top.s2) / a0,
+        .b2 = (top.s2 - top.s1 * g + top.s0 * g * g) / a0,
+        .a1 = 2 * (bottom.s0 * g * g - bottom.s2) / a0,
+        .a2 = (bottom.s2 - bottom.s1 * g + bottom.s0 * g * g) / a0,
+    };
+}
+
+Biquad biquad_design(Shape shape, double freq, double q, double gain_db)
+{
+    const double a = from_db(gain_db / 2);
+    const double k = 1 / q;
+    const double shelf_k = sqrt(a) / q;
+    const Analog poles = {1, k, 1};
+
+    switch (shape) {
+    case SHAPE_LOWPASS:
+        return digital((Analog){0, 0, 1}, poles, freq);
+    case SHAPE_HIGHPASS:
+        return digital((Analog){1, 0, 0}, poles, freq);
+    case SHAPE_BANDPASS:
+        return digital((Analog){0, k, 0}, poles, freq);
+    case SHAPE_NOTCH:
+        return digital((Analog){1, 0, 1}, poles, freq);
+    case SHAPE_ALLPASS:
+        return digital((Analog){1, -k, 1}, poles, freq);
+    case SHAPE_PEAKING:
+        return digital((Analog){1, k * a, 1}, (Analog){1, k / a, 1}, freq);
+    case SHAPE_LOWSHELF:
+        return digital((Analog){a, a * shelf_k, a * a}, (Analog){a, shelf_k, 1}, freq);
+    case SHAPE_HIGHSHELF:
+        return digital((Analog){a * a, a * shelf_k, a}, (Analog){1, shelf_k, a}, freq);
+    case SHAPE_RAW:
+        break;
+    }
+    return (Biquad){.b0 = 1};
+}
+
+bool biquad_is_stable(const Biquad *biquad)
+{
+    // Written as section_design() writes them, so that rounding cannot part the two.
+    return biquad->a2 < 1 && 1 + biquad->a1 + biquad->a2 > 0 && 1 - biquad->a1 + biquad->a2 > 0;
+}

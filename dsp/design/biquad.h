@@ -1,0 +1,28 @@
+// Biquad coefficients, and the shapes of Robert Bristow-Johnson's Audio EQ Cookbook.
+#pragma once
+
+#include <stdbool.h>
+
+typedef struct {
+    double b0, b1, b2, a1, a2;
+} Biquad;
+
+typedef enum {
+    SHAPE_RAW,
+    SHAPE_LOWPASS,
+    SHAPE_HIGHPASS,
+    SHAPE_BANDPASS,
+    SHAPE_NOTCH,
+    SHAPE_ALLPASS,
+    SHAPE_PEAKING,
+    SHAPE_LOWSHELF,
+    SHAPE_HIGHSHELF,
+} Shape;
+
+extern const char *const shape_names[];
+
+// `freq` is a fraction of the sample rate, between 0 and 1/2. SHAPE_RAW passes everything.
+Biquad biquad_design(Shape shape, double freq, double q, double gain_db);
+
+// Are both poles strictly inside the unit circle?
+bool biquad_is_stable(const Biquad *biquad);

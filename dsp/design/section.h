@@ -1,0 +1,37 @@
+// A biquad in the form that the kernels run: a state-variable filter, unrolled over a few samples.
+//
+// The two states are the filter's band-pass and low-pass integrators. Unlike direct-form states
+// they stay accurate at low frequencies, and mean the same thing after a small change of tuning.
+#pragma once
+
+#include "dsp/design/biquad.h"
+
+enum { SECTION_STEPS = 8 }; // doubles in the widest vector
+
+typedef struct {
+    double s[2];
+} SectionState;
+
+typedef struct {
+    double impulse[2 * SECTION_STEPS]; // zeros, then the start of the impulse response
+    double ring[2][SECTION_STEPS];     // [i][n]: output n that state i gives with no input
+    double drive[SECTION_STEPS][2];    // [n]: the state that an impulse leaves, n samples on
+    double leap[SECTION_STEPS][2][2];  // [n][i]: what state i becomes in n + 1 samples
+    double tuning, damping;            // tan(pi f / fs) and 1 / Q of the poles
+} Section;
+
+// A crossfade between two filters. The old one runs on, and its output fades. The new one takes
+// over the share `kept` of the old state and of the input; the rest of its input fades in, so
+// that a filter that starts from rest is not struck by a step. Its output is weighted to make
+// the whole a raised cosine.
+typedef struct {
+    const Section *from, *to;
+    double kept;
+} SectionChange;
+
+// `biquad` must be stable.
+void section_design(Section *section, const Biquad *biquad);
+
+// Keeps all of the ringing between filters with nearly the same poles, as under a dragged fader,
+// and none between far ones, where it would come out as a burst.
+SectionChange section_change_between(const Section *from, const Section *to);

@@ -1,0 +1,22 @@
+// The sizes that the engine is built around.
+#pragma once
+
+#include <stddef.h>
+
+enum {
+    // The most samples that a module sees at once. Longer periods are cut up, so no buffer
+    // depends on the period and a long chain stays in cache.
+    PIECE = 256,
+    ALIGNMENT = 64, // a cache line, and the widest vector
+    MAX_MODULES = 1024,
+    MAX_CHANNELS = 256,
+    MAX_NAME = 63,
+    MAX_FRAME = 1 << 20,
+    MAX_SMOOTHING_MS = 10000,
+};
+
+#define MAX_GRAPH_BYTES ((size_t)1 << 30)
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MUST_USE __attribute__((warn_unused_result))
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))

@@ -1,0 +1,46 @@
+// A running chain, between the thread that controls it and the thread that plays it.
+// JACK and `weftd render` drive the same engine.
+#pragma once
+
+#include "dsp/chain/chain.h"
+
+typedef struct Engine Engine;
+
+// Whoever plays the engine tells it the time, in any unit; changes are timed in the same one.
+typedef struct {
+    double start; // of the first sample
+    double per_sample;
+} Clock;
+
+#define AT_ONCE (-1e300) // as does any time that has passed
+
+// For the control thread.
+
+// Starts settled at the chain's present values. NULL, with the reason in `report`, on failure.
+Engine *engine_create(const Chain *chain, Report *report);
+
+// The audio thread must have let go of it.
+void engine_destroy(Engine *engine);
+
+// Is there room in the ring to stage every module once?
+bool engine_has_room(const Engine *engine);
+
+// Puts a module's present values in the ring, to take effect at `time`, but not before those
+// staged earlier. The change takes `smoothing` ms. The audio thread sees nothing until
+// engine_publish(), so all that is staged for one time lands on one sample.
+void engine_stage(Engine *engine, const Module *module, double time, double smoothing);
+void engine_publish(Engine *engine);
+
+// Brings a module's read-only values, such as a meter's, up to date.
+void engine_read(const Engine *engine, Module *module);
+
+// Fades all output out or in. Before the first sample, it takes effect at once.
+void engine_mute(Engine *engine, bool muted);
+
+// Has a fade-out ended?
+bool engine_is_silent(const Engine *engine);
+
+// For the audio thread: no allocation, lock or system call. `count` is any number, and an output
+// may be the same memory as an input.
+void engine_process(Engine *engine, const float *const *in, float *const *out, unsigned count,
+                    Clock clock);

@@ -1,0 +1,31 @@
+// What engine.c, on the audio thread, shares with engine_control.c.
+#pragma once
+
+#include "dsp/engine/engine.h"
+#include "dsp/engine/graph.h"
+#include "dsp/engine/ring.h"
+
+// In the ring, the node's tuning follows this.
+typedef struct {
+    double time;
+    unsigned node;
+    unsigned smoothing; // samples
+    bool bypass;
+} Change;
+
+struct Engine {
+    Ring changes;
+    Graph graph;
+    uint64_t now;
+
+    atomic_bool muted;  // written by the control thread
+    atomic_bool silent; // written by the audio thread
+    Ramp level;
+    unsigned mute_length;
+
+    // The control thread's own.
+    Arena arena;
+    size_t budget;
+    size_t all_changes; // bytes, for one of each module
+    void *tuning;       // room for the largest
+};

@@ -1,0 +1,7 @@
+// Gives every wire of a graph its memory.
+#pragma once
+
+#include "dsp/engine/graph.h"
+
+// Sets graph->input, graph->output and each node's wires. The stretches must be known.
+MUST_USE bool planes_assign(Graph *graph, const Chain *chain, Arena *arena);

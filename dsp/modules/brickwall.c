@@ -1,0 +1,250 @@
+// Scales the bins of a stop band in half-overlapped transforms.
+#include "dsp/design/maths.h"
+#include "dsp/design/window.h"
+#include "dsp/modules/module.h"
+#include "dsp/parts/history.h"
+#include "dsp/parts/knob.h"
+#include "dsp/parts/overlap_add.h"
+#include "dsp/parts/transform.h"
+
+enum { MODE, LOW, HIGH, STOP_GAIN, GAIN, LENGTH, DOUBLE_PADDING, WINDOW, CHANNELS, PARAM_COUNT };
+
+typedef enum { BANDPASS, BANDSTOP, LOWPASS, HIGHPASS } Mode;
+static const char *const modes[] = {"bandpass", "bandstop", "lowpass", "highpass", NULL};
+
+// The first five of Window.
+static const char *const windows[] = {"hann",     "hamming",     "triangular",
+                                      "blackman", "rectangular", NULL};
+
+#define EDGE                                                                                     \
+    .shape = EACH, .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .max = 0.5, .low = 20, \
+    .high = 20000
+
+// clang-format off
+static const Param params[PARAM_COUNT] = {
+    [MODE] = {.name = "mode", .type = CHOICE, .shape = EACH, .choices = modes,
+        .help = "What passes; lowpass uses only high, and highpass only low"},
+    [LOW] = {.name = "low", EDGE, .help = "Lower edge of the band"},
+    [HIGH] = {.name = "high", EDGE, .initial = INFINITY, .initial_text = "fs/2",
+        .help = "Upper edge of the band"},
+    [STOP_GAIN] = {.name = "stopGain", .shape = EACH, .flags = SIGNAL, .min = -100, .max = 100,
+        .high = 1, .help = "Linear factor for the stop band"},
+    [GAIN] = {.name = "gain", .shape = EACH, .unit = "dB", .min = -120, .max = 40, .low = -60,
+        .high = 12, .help = "Level change after the filter"},
+    [LENGTH] = {.name = "length", .type = COUNT, .flags = STRUCTURAL, .unit = "samples",
+        .initial = 1024, .min = SMALLEST_TRANSFORM, .max = LARGEST_TRANSFORM,
+        .help = "Samples in a frame; an odd number is raised by one"},
+    [DOUBLE_PADDING] = {.name = "doublePadding", .type = SWITCH, .flags = STRUCTURAL,
+        .help = "Double the transform's size, for less wrap-around"},
+    [WINDOW] = {.name = "window", .type = CHOICE, .choices = windows, .flags = STRUCTURAL,
+        .help = "Applied to each frame, and divided by its own overlapped sum"},
+    [CHANNELS] = {.name = "channels", .type = COUNT, .flags = STRUCTURAL, .initial = 1, .min = 1,
+        .max = MAX_CHANNELS, .initial_text = "as the input",
+        .help = "Output channels: several from mono, or 1 to average them"},
+};
+// clang-format on
+
+typedef struct {
+    Mode mode;
+    double low, high, stop_gain, factor;
+} Tuning;
+
+// One filter: a channel of the input or of the output, whichever has more.
+typedef struct {
+    Mode mode;
+    Knob low, high, stop_gain;
+    Ramp factor;
+} Side;
+
+typedef struct {
+    unsigned length, size; // of a frame, and of its transform
+    double rate;
+    float *window;
+    Transform forward, backward;
+    History input;
+    OverlapAdd output;
+    uint32_t row;      // of the next input sample
+    unsigned position; // in the hop
+    unsigned side_count;
+    Side sides[];
+} Wall;
+
+static unsigned transform_size(const Value *values)
+{
+    return next_power_of_two(whole(&values[LENGTH])) * (is_on(&values[DOUBLE_PADDING]) ? 2 : 1);
+}
+
+static bool plan(Module *module, Report *report)
+{
+    Value *values = module->values;
+    default_to(&values[CHANNELS], module->in.channels);
+    module->out.channels = whole(&values[CHANNELS]);
+    module->channels = larger(module->in.channels, module->out.channels);
+    if (module->in.channels != module->out.channels &&
+        smaller(module->in.channels, module->out.channels) != 1)
+        return report_error(report, line_of(module, &values[CHANNELS]),
+                            "%u channels cannot become %u; set \"channels\" to %u or 1, or add "
+                            "{ type = \"mix\"; }",
+                            module->in.channels, module->out.channels, module->in.channels);
+
+    values[LENGTH].numbers[0] += whole(&values[LENGTH]) % 2;
+    module->latency = (whole(&values[LENGTH]) + transform_size(values)) / 2;
+    module->tuning_size = module->channels * sizeof(Tuning);
+    return true;
+}
+
+// Scaled so that a wall that stops nothing is a pure delay.
+static void make_window(Wall *wall, Window window)
+{
+    for (unsigned i = 0; i < wall->length; i++) {
+        const double own = window_at(window, i, wall->length);
+        const double other = window_at(window, (i + wall->length / 2) % wall->length, wall->length);
+        wall->window[i] = (float)(own / (own + other) / wall->size);
+    }
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    const Value *values = module->values;
+    const unsigned length = whole(&values[LENGTH]);
+    const unsigned size = transform_size(values);
+    Wall *wall = arena_take(arena, 1, sizeof(Wall) + module->channels * sizeof(Side));
+    float *window = ARENA_NEW(arena, float, length);
+    if (!window)
+        return NULL;
+    *wall = (Wall){.length = length,
+                   .size = size,
+                   .rate = module->rate,
+                   .window = window,
+                   .side_count = module->channels};
+    if (!transform_init(&wall->forward, arena, REAL_FORWARD, size, NULL) ||
+        !transform_init(&wall->backward, arena, REAL_BACKWARD, size, wall->forward.out) ||
+        !history_init(&wall->input, arena, module->in.channels, length, length, 1) ||
+        !overlap_add_init(&wall->output, arena, wall->side_count, size, length / 2))
+        return NULL;
+
+    make_window(wall, (Window)whole(&values[WINDOW]));
+    for (unsigned i = 0; i < wall->side_count; i++)
+        wall->sides[i] = (Side){.low = knob_for(&values[LOW], 0, i),
+                                .high = knob_for(&values[HIGH], 0, i),
+                                .stop_gain = knob_for(&values[STOP_GAIN], 0, i)};
+    return wall;
+}
+
+static void tune(const Module *module, void *bytes)
+{
+    const Value *values = module->values;
+    const double share = (double)module->out.channels / module->channels;
+    Tuning *tunings = bytes;
+    for (unsigned i = 0; i < module->channels; i++)
+        tunings[i] =
+            (Tuning){(Mode)values[MODE].numbers[i], values[LOW].numbers[i], values[HIGH].numbers[i],
+                     values[STOP_GAIN].numbers[i], share * from_db(values[GAIN].numbers[i])};
+}
+
+// The overlap of frames is the fade for everything but the gain.
+static Retuned retune(void *state, const void *bytes, Span span)
+{
+    Wall *wall = state;
+    const Span at_once = {span.start, 0};
+    const Tuning *tuning = bytes;
+    for (Side *side = wall->sides; side < wall->sides + wall->side_count; side++, tuning++) {
+        side->mode = tuning->mode;
+        ramp_to(&side->low.ramp, tuning->low, at_once);
+        ramp_to(&side->high.ramp, tuning->high, at_once);
+        ramp_to(&side->stop_gain.ramp, tuning->stop_gain, at_once);
+        ramp_to(&side->factor, tuning->factor, span);
+    }
+    return RAMPING;
+}
+
+static void scale_bins(const Wall *wall, unsigned first, unsigned end, float factor)
+{
+    float *bins = wall->forward.out + (size_t)2 * first;
+    kernels->scale(bins, bins, factor, 2 * (end - first));
+}
+
+// `last` is where the frame's last sample stands in the block.
+static void stop_bins(const Wall *wall, const Side *side, const Block *block, unsigned last)
+{
+    const double nyquist = wall->rate / 2;
+    const double low = side->mode == LOWPASS ? 0 : fmax(knob_at(&side->low, block, last), 0);
+    const double high =
+        side->mode == HIGHPASS ? nyquist : fmax(knob_at(&side->high, block, last), 0);
+    const float factor = (float)knob_at(&side->stop_gain, block, last);
+
+    const unsigned bins = wall->size / 2 + 1;
+    const unsigned first = smaller((unsigned)ceil(fmin(low, high) * wall->size / wall->rate), bins);
+    const unsigned end = smaller((unsigned)(fmax(low, high) * wall->size / wall->rate) + 1, bins);
+    if (side->mode == BANDSTOP) {
+        scale_bins(wall, first, end, factor);
+    } else {
+        scale_bins(wall, 0, first, factor);
+        scale_bins(wall, end, bins, factor);
+    }
+}
+
+static void filter_frame(Wall *wall, const Block *block, unsigned last)
+{
+    const unsigned padding = (wall->size - wall->length) / 2;
+    float *frame = wall->forward.in;
+    for (unsigned i = 0; i < wall->side_count; i++) {
+        const unsigned plane = i % block->inputs[0].format.channels;
+        const float *in = history_run(&wall->input, plane, wall->row - wall->length, wall->length);
+        kernels->fill(frame, 0, padding);
+        kernels->multiply(frame + padding, in, wall->window, wall->length);
+        kernels->fill(frame + padding + wall->length, 0, padding);
+        transform_run(&wall->forward);
+        stop_bins(wall, &wall->sides[i], block, last);
+        transform_run(&wall->backward);
+        overlap_add_frame(&wall->output, i, wall->backward.out);
+    }
+}
+
+// `part` lies within one hop.
+static void exchange(Wall *wall, const Block *part)
+{
+    for (unsigned plane = 0; plane < part->inputs[0].format.channels; plane++)
+        history_write(&wall->input, plane, wall->row, block_in(part, plane), part->count);
+    for (unsigned i = 0; i < wall->side_count; i++) {
+        const float *filtered = overlap_add_output(&wall->output, i) + wall->position;
+        if (i < part->output.format.channels)
+            ramp_scale(&wall->sides[i].factor, part, block_out(part, i), filtered);
+        else
+            ramp_scale_add(&wall->sides[i].factor, part, block_out(part, 0), filtered);
+    }
+    wall->row += part->count;
+    wall->position += part->count;
+}
+
+static void process(void *state, const Block *block)
+{
+    Wall *wall = state;
+    const unsigned hop = wall->length / 2;
+    for (unsigned done = 0; done < block->count;) {
+        Block part = *block;
+        part.now += done;
+        part.offset += done;
+        part.count = smaller(block->count - done, hop - wall->position);
+        exchange(wall, &part);
+        done += part.count;
+        if (wall->position == hop) {
+            filter_frame(wall, block, done - 1);
+            wall->position = 0;
+        }
+    }
+}
+
+const ModuleType brickwall_module = {
+    .name = "brickwall",
+    .help = "A steep band filter that works on the bins of an FFT",
+    .example = "{ type = \"brickwall\"; low = 100; high = [3400, 3000]; }",
+    .params = params,
+    .param_count = PARAM_COUNT,
+    .takes = TAKES_REAL | TAKES_STREAM,
+    .plan = plan,
+    .create = create,
+    .tune = tune,
+    .retune = retune,
+    .process = process,
+};

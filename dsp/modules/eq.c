@@ -1,0 +1,91 @@
+// Biquads in series, and a gain.
+#include "dsp/design/maths.h"
+#include "dsp/parts/cascade.h"
+#include "dsp/parts/filter_params.h"
+
+enum { BANDS, GAIN, PARAM_COUNT };
+enum { MAX_BANDS = 256 };
+
+// clang-format off
+static const Param params[PARAM_COUNT] = {
+    [BANDS] = {.name = "bands", .type = GROUP, .shape = LIST, .flags = STRUCTURAL,
+        .members = filter_params, .member_count = FILTER_PARAM_COUNT,
+        .help = "Up to 256 filters, each a group with the parameters of a biquad"},
+    [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -60, .high = 12,
+        .help = "Level change after the bands"},
+};
+// clang-format on
+
+typedef struct {
+    double factor;
+    Section sections[];
+} Tuning;
+
+typedef struct {
+    Cascade cascade;
+    Ramp factor;
+} Eq;
+
+static bool plan(Module *module, Report *report)
+{
+    const Value *bands = &module->values[BANDS];
+    if (bands->rows > MAX_BANDS)
+        return report_error(report, line_of(module, bands),
+                            "%u bands are past the limit of %d; put the rest in a second eq",
+                            bands->rows, MAX_BANDS);
+    module->tuning_size = sizeof(Tuning) + bands->rows * sizeof(Section);
+    bool fine = true;
+    for (unsigned band = 0; band < bands->rows; band++)
+        fine &= filter_plan(value_members(bands, band), module, report);
+    return fine;
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    Eq *eq = ARENA_NEW(arena, Eq, 1);
+    const unsigned bands = module->values[BANDS].rows;
+    return eq && cascade_init(&eq->cascade, arena, bands, format_planes(module->in)) ? eq : NULL;
+}
+
+static void tune(const Module *module, void *bytes)
+{
+    Tuning *tuning = bytes;
+    const Value *bands = &module->values[BANDS];
+    tuning->factor = from_db(number(&module->values[GAIN]));
+    for (unsigned band = 0; band < bands->rows; band++)
+        filter_tune(value_members(bands, band), &tuning->sections[band]);
+}
+
+static Retuned retune(void *state, const void *bytes, Span span)
+{
+    Eq *eq = state;
+    const Tuning *tuning = bytes;
+    ramp_to(&eq->factor, tuning->factor, span);
+    return cascade_retune(&eq->cascade, tuning->sections) ? CROSSFADING : RAMPING;
+}
+
+static void process(void *state, const Block *block)
+{
+    Eq *eq = state;
+    for (unsigned plane = 0; plane < block_out_planes(block); plane++) {
+        float *out = block_out(block, plane);
+        cascade_run(&eq->cascade, block, plane, out, block_in(block, plane));
+        ramp_scale(&eq->factor, block, out, out);
+    }
+}
+
+const ModuleType eq_module = {
+    .name = "eq",
+    .help = "An equaliser: any number of biquads in series",
+    .example = "{ type = \"eq\"; gain = -3; bands = (\n"
+               "    { shape = \"lowshelf\"; freq = 120; gain = 3; },\n"
+               "    { shape = \"peaking\"; freq = 2500; q = 1.5; gain = -4; } ); }",
+    .params = params,
+    .param_count = PARAM_COUNT,
+    .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_STREAM,
+    .plan = plan,
+    .create = create,
+    .tune = tune,
+    .retune = retune,
+    .process = process,
+};

@@ -1,0 +1,49 @@
+// Makes a real stream analytic, with two all-pass filters a quarter turn apart.
+#include "dsp/design/hilbert.h"
+#include "dsp/design/maths.h"
+#include "dsp/modules/module.h"
+#include "dsp/parts/cascade.h"
+
+static bool plan(Module *module, Report *report)
+{
+    (void)report;
+    module->out.is_complex = true;
+    return true;
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    Biquad biquads[2][HILBERT_SECTIONS];
+    hilbert_design(biquads[0], biquads[1], 20 / module->rate, fmin(22000 / module->rate, 0.46));
+
+    Cascade *paths = ARENA_NEW(arena, Cascade, 2);
+    for (unsigned part = 0; part < 2; part++) {
+        if (!paths || !cascade_init(&paths[part], arena, HILBERT_SECTIONS, module->channels))
+            return NULL;
+        Section sections[HILBERT_SECTIONS];
+        for (unsigned i = 0; i < HILBERT_SECTIONS; i++)
+            section_design(&sections[i], &biquads[part][i]);
+        cascade_retune(&paths[part], sections);
+    }
+    return paths;
+}
+
+static void process(void *state, const Block *block)
+{
+    Cascade *paths = state;
+    for (unsigned plane = 0; plane < block_out_planes(block); plane++)
+        cascade_run(&paths[plane % 2], block, plane / 2, block_out(block, plane),
+                    block_in(block, plane / 2));
+}
+
+const ModuleType hilbert_module = {
+    .name = "hilbert",
+    .help = "Makes a real stream analytic: complex, with no negative frequencies",
+    .example = "{ type = \"hilbert\"; },\n"
+               "{ type = \"modulate\"; continuous = true; size = 4800; modBin = 5; },\n"
+               "{ type = \"real\"; }",
+    .takes = TAKES_REAL | TAKES_STREAM,
+    .plan = plan,
+    .create = create,
+    .process = process,
+};

@@ -1,0 +1,170 @@
+// Multiplies by a complex exponential: exp(j 2 pi modBin n / K).
+#include "dsp/design/maths.h"
+#include "dsp/modules/module.h"
+#include "dsp/parts/knob.h"
+
+enum { MOD_BIN, SIZE, CONTINUOUS, PARAM_COUNT };
+
+// clang-format off
+static const Param params[PARAM_COUNT] = {
+    [MOD_BIN] = {.name = "modBin", .unit = "bins", .initial = 0.25, .min = -1e38, .max = 1e38,
+        .help = "How far the spectrum moves up, in bins of a transform of size K"},
+    [SIZE] = {.name = "size", .type = COUNT, .flags = STRUCTURAL, .unit = "samples", .initial = 32,
+        .min = 1, .max = MAX_FRAME, .help = "K on a stream; on frames K is the frame size"},
+    [CONTINUOUS] = {.name = "continuous", .type = SWITCH, .flags = STRUCTURAL,
+        .help = "Let the phase run on from block to block: a shift by modBin fs / K Hz"},
+};
+// clang-format on
+
+// The carrier over one block, and on into the next so that a piece never has to wrap.
+typedef struct {
+    double speed; // turns a sample
+    bool is_made;
+    float *re, *im;
+} Table;
+
+typedef struct {
+    unsigned size, hop;
+    bool continuous;
+    Knob speed;     // if continuous
+    uint64_t phase; // likewise
+    Table table, old_table;
+    unsigned position; // in the block, on a stream
+} Modulate;
+
+static bool plan(Module *module, Report *report)
+{
+    Value *size = &module->values[SIZE];
+    if (module->in.size && size->given && whole(size) != module->in.size)
+        return report_error(report, line_of(module, size),
+                            "on frames, the size is theirs (%u); take \"size\" out",
+                            module->in.size);
+    if (module->in.size)
+        size->numbers[0] = module->in.size;
+    module->values[MOD_BIN].low = -number(size) / 2;
+    module->values[MOD_BIN].high = number(size) / 2;
+    module->out.is_complex = true;
+    module->tuning_size = sizeof(double);
+    return true;
+}
+
+static Table new_table(Arena *arena, unsigned size)
+{
+    return (Table){.re = ARENA_NEW(arena, float, size + PIECE),
+                   .im = ARENA_NEW(arena, float, size + PIECE)};
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    Modulate *modulate = ARENA_NEW(arena, Modulate, 1);
+    if (!modulate)
+        return NULL;
+    modulate->size = whole(&module->values[SIZE]);
+    modulate->hop = module->in.hop;
+    modulate->continuous = is_on(&module->values[CONTINUOUS]);
+    if (!modulate->continuous) {
+        modulate->table = new_table(arena, modulate->size);
+        modulate->old_table = new_table(arena, modulate->size);
+    }
+    return modulate;
+}
+
+static void tune(const Module *module, void *tuning)
+{
+    const double size = number(&module->values[SIZE]);
+    *(double *)tuning = fmod(number(&module->values[MOD_BIN]), size) / size;
+}
+
+// A block modulator crossfades: on the way between two whole bins, a ramp would pass through
+// fractional ones, whose carrier jumps at each block.
+static Retuned retune(void *state, const void *tuning, Span span)
+{
+    Modulate *modulate = state;
+    const double speed = *(const double *)tuning;
+    if (modulate->continuous) {
+        ramp_to(&modulate->speed.ramp, speed, span);
+        return RAMPING;
+    }
+    if (speed == modulate->table.speed)
+        return RAMPING;
+    const Table spare = modulate->old_table;
+    modulate->old_table = modulate->table;
+    modulate->table = (Table){.speed = speed, .re = spare.re, .im = spare.im};
+    return CROSSFADING;
+}
+
+static SplitIn table_from(Table *table, unsigned size, unsigned position, double *turns)
+{
+    if (!table->is_made) {
+        uint64_t phase = 0;
+        for (unsigned i = 0; i < size; i += PIECE) {
+            const unsigned count = smaller(size - i, PIECE);
+            phase = kernels->phase_steady(turns, phase, table->speed, count);
+            kernels->phasor((SplitOut){table->re + i, table->im + i}, turns, count);
+        }
+        for (unsigned i = 0; i < PIECE; i++) {
+            table->re[size + i] = table->re[i];
+            table->im[size + i] = table->im[i];
+        }
+        table->is_made = true;
+    }
+    return (SplitIn){table->re + position, table->im + position};
+}
+
+static SplitIn block_carrier(Modulate *modulate, const Block *block, SplitOut room)
+{
+    double *turns = block->scratch->doubles[0];
+    const unsigned position = modulate->position;
+    modulate->position = (position + block->count) % modulate->size;
+    const SplitIn carrier = table_from(&modulate->table, modulate->size, position, turns);
+    if (!block->fade)
+        return carrier;
+    const SplitIn old = table_from(&modulate->old_table, modulate->size, position, turns);
+    kernels->blend(room.re, old.re, carrier.re, block->fade, block->count);
+    kernels->blend(room.im, old.im, carrier.im, block->fade, block->count);
+    return (SplitIn){room.re, room.im};
+}
+
+static SplitIn running_carrier(Modulate *modulate, const Block *block, SplitOut room)
+{
+    const uint64_t start = modulate->phase;
+    kernels->phasor(room, knob_turns(&modulate->speed, block, 1, &modulate->phase), block->count);
+    if (block->is_frame) { // frames begin a hop apart, however long they are
+        const double speed = ramp_at(&modulate->speed.ramp, block->now);
+        modulate->phase =
+            kernels->phase_steady(block->scratch->doubles[0], start, speed * modulate->hop, 1);
+    }
+    return (SplitIn){room.re, room.im};
+}
+
+static void process(void *state, const Block *block)
+{
+    Modulate *modulate = state;
+    const SplitOut room = {block->scratch->floats[0], block->scratch->floats[1]};
+    const SplitIn carrier = modulate->continuous ? running_carrier(modulate, block, room)
+                                                 : block_carrier(modulate, block, room);
+    for (unsigned channel = 0; channel < block->output.format.channels; channel++) {
+        const SplitOut out = block_complex_out(block, channel);
+        if (block->inputs[0].format.is_complex) {
+            kernels->complex_multiply(out, block_complex_in(block, channel), carrier, block->count);
+        } else {
+            kernels->multiply(out.re, block_in(block, channel), carrier.re, block->count);
+            kernels->multiply(out.im, block_in(block, channel), carrier.im, block->count);
+        }
+    }
+}
+
+const ModuleType modulate_module = {
+    .name = "modulate",
+    .help = "Moves the spectrum, by multiplying with a complex exponential",
+    .example = "{ type = \"modulate\"; size = 256; modBin = 2; },\n"
+               "{ type = \"real\"; }",
+    .params = params,
+    .param_count = PARAM_COUNT,
+    .takes = TAKES_ANYTHING,
+    .plan = plan,
+    .create = create,
+    .tune = tune,
+    .retune = retune,
+    .process = process,
+};

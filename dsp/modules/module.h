@@ -1,0 +1,132 @@
+// What a module type provides, and what the chain knows about one module.
+#pragma once
+
+#include "dsp/chain/param.h"
+#include "dsp/chain/report.h"
+#include "dsp/engine/arena.h"
+#include "dsp/engine/bounds.h"
+#include "dsp/engine/ramp.h"
+
+enum { CHAIN_INPUT = -1 }; // in place of a module's index
+
+// "tone" or "tone.2", as the file says it.
+typedef struct {
+    int module;
+    unsigned channel; // from 1; 0 for all
+} Reference;
+
+// One channel of one output.
+typedef struct {
+    int module;
+    unsigned channel; // from 0
+} Outlet;
+
+typedef struct {
+    bool given; // in the file, not by default
+    unsigned line;
+    const Param *drives; // NULL for `in` and `output`
+    Reference *references;
+    unsigned reference_count;
+    Format format;
+    Outlet *outlets; // for each channel
+} Source;
+
+typedef struct {
+    unsigned least, most; // samples
+} Latency;
+
+// The parameters of every module.
+enum { BYPASS, SMOOTHING, COMMON_COUNT };
+extern const Param common_params[COMMON_COUNT];
+
+typedef struct ModuleType ModuleType;
+
+typedef struct {
+    const ModuleType *type;
+    const char *name;
+    unsigned index, line;
+    double rate;
+    unsigned chain_inputs;
+    Value *values; // in the order of type->params
+    Value common[COMMON_COUNT];
+    Source *sources; // `in`, then the signals that drive parameters
+    unsigned source_count;
+    Format in; // no channels, for a generator
+
+    // plan() changes those of these that it needs to.
+    Format out;          // starts as `in`
+    unsigned channels;   // that an EACH parameter serves; starts as the input's
+    unsigned elements;   // if not 0, an EACH parameter has this many numbers instead
+    unsigned latency;    // samples
+    size_t tuning_size;  // bytes
+    unsigned loop_piece; // set by plan_loop()
+
+    // The chain's own notes.
+    Latency *paths; // to each output channel
+    bool broken, is_used, is_driver;
+} Module;
+
+// The input that a type accepts: one or both of each pair. 0 makes it a generator.
+enum {
+    TAKES_REAL = 1,
+    TAKES_COMPLEX = 2,
+    TAKES_STREAM = 4,
+    TAKES_FRAMES = 8,
+    TAKES_ANYTHING = 15,
+};
+
+const char *takes_text(unsigned takes); // "a real stream" and so on
+
+typedef enum { RAMPING, CROSSFADING } Retuned;
+
+// Any function but process() may be NULL.
+struct ModuleType {
+    const char *name;
+    const char *help;
+    const char *example; // the inside of a `modules` list that works on a stereo input
+    const Param *params;
+    unsigned param_count;
+    unsigned takes;
+    bool mixes_channels; // an output channel may depend on any input channel
+
+    // On the control thread.
+
+    // Checks the settings against the input, and fills in the module's output, latency and
+    // tuning size. EACH values are not yet spread over the channels.
+    bool (*plan)(Module *module, Report *report);
+    // Called first if `in` names a module below. To close that loop, sets `in` and `loop_piece`.
+    bool (*plan_loop)(Module *module);
+    // Makes the state, which keeps no pointer into `module`. NULL if the arena failed.
+    void *(*create)(const Module *module, Arena *arena);
+    // Turns the live values into tuning_size plain bytes. Costly maths belongs here.
+    void (*tune)(const Module *module, void *tuning);
+    // Copies measurements to the READ_ONLY values while the audio thread runs: use atomics.
+    void (*read)(const void *state, Module *module);
+
+    // On the audio thread: no allocation, lock, system call or unbounded loop.
+
+    // Takes a tuning, which may equal the last. After CROSSFADING, blocks carry `fade` until
+    // `span` ends, and no further tuning comes before then.
+    Retuned (*retune)(void *state, const void *tuning, Span span);
+    void (*process)(void *state, const Block *block);
+    // In a loop, process() may not read the input; it comes here once the loop has run.
+    void (*absorb)(void *state, const Block *block);
+};
+
+static inline bool module_is_bypassed(const Module *module)
+{
+    return is_on(&module->common[BYPASS]);
+}
+
+// The line to blame for a value: its own, or the module's if the file does not give it.
+static inline unsigned line_of(const Module *module, const Value *value)
+{
+    return value->given ? value->given->line : module->line;
+}
+
+// Gives a value a default that depends on other things.
+static inline void default_to(Value *value, double number)
+{
+    if (!value->given)
+        value->numbers[0] = number;
+}

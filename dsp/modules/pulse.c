@@ -1,0 +1,113 @@
+// A band-limited pulse: equal harmonics, summed in closed form.
+#include "dsp/modules/module.h"
+#include "dsp/parts/knob.h"
+
+enum { FREQ, AMPLITUDE, HARMONICS, PHASE, NORMALIZE, PARAM_COUNT };
+
+static const char *const phases[] = {"sine", "cosine", NULL};
+
+// clang-format off
+static const Param params[PARAM_COUNT] = {
+    [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 220,
+        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "The fundamental"},
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .initial = 0.5, .min = -1e6, .max = 1e6,
+        .high = 1, .help = "Linear factor"},
+    [HARMONICS] = {.name = "harmonics", .type = COUNT, .flags = FRACTIONAL, .max = 1e6, .high = 100,
+        .help = "The most that sound; 0 for all that fit below fs/2"},
+    [PHASE] = {.name = "phase", .type = CHOICE, .choices = phases, .flags = STRUCTURAL,
+        .help = "Sum sines, or cosines for a train of impulses"},
+    [NORMALIZE] = {.name = "normalize", .type = SWITCH, .flags = STRUCTURAL, .initial = 1,
+        .help = "Divide by the number of harmonics, so that the peak stays within the amplitude"},
+};
+// clang-format on
+
+typedef struct {
+    double freq, amplitude, harmonics;
+} Tuning;
+
+typedef struct {
+    Knob freq, amplitude;
+    uint64_t phase;
+    PulseShape shape, old_shape;
+} Pulse;
+
+static bool plan(Module *module, Report *report)
+{
+    (void)report;
+    module->out.channels = 1;
+    module->tuning_size = sizeof(Tuning);
+    return true;
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    const Value *values = module->values;
+    Pulse *pulse = ARENA_NEW(arena, Pulse, 1);
+    if (pulse)
+        *pulse = (Pulse){
+            .freq = knob_for(&values[FREQ], 0, 0),
+            .amplitude = knob_for(&values[AMPLITUDE], 0, 0),
+            .shape = {.rate = module->rate,
+                      .cosine = is_on(&values[PHASE]),
+                      .normalize = is_on(&values[NORMALIZE])},
+        };
+    return pulse;
+}
+
+static void tune(const Module *module, void *tuning)
+{
+    const Value *values = module->values;
+    const double harmonics = number(&values[HARMONICS]);
+    *(Tuning *)tuning = (Tuning){number(&values[FREQ]), number(&values[AMPLITUDE]),
+                                 harmonics > 0 ? harmonics : module->rate};
+}
+
+// A ramp of the count would switch each harmonic on within a few samples, so that crossfades.
+static Retuned retune(void *state, const void *bytes, Span span)
+{
+    Pulse *pulse = state;
+    const Tuning *tuning = bytes;
+    ramp_to(&pulse->freq.ramp, tuning->freq, span);
+    ramp_to(&pulse->amplitude.ramp, tuning->amplitude, span);
+    pulse->old_shape = pulse->shape;
+    pulse->shape.harmonics = tuning->harmonics;
+    return pulse->shape.harmonics != pulse->old_shape.harmonics ? CROSSFADING : RAMPING;
+}
+
+static void sum_harmonics(const Pulse *pulse, const Block *block, const PulseShape *shape,
+                          const double *turns, float *out)
+{
+    if (knob_is_steady(&pulse->freq, block))
+        kernels->pulse(out, turns, pulse->freq.ramp.to, shape, block->count);
+    else
+        kernels->pulse_swept(out, turns, block->scratch->doubles[1], shape, block->count);
+}
+
+static void process(void *state, const Block *block)
+{
+    Pulse *pulse = state;
+    float *out = block_out(block, 0);
+    float *room = block->scratch->floats[0];
+    const double *turns = knob_turns(&pulse->freq, block, 1 / pulse->shape.rate, &pulse->phase);
+
+    sum_harmonics(pulse, block, &pulse->shape, turns, out);
+    if (block->fade) {
+        sum_harmonics(pulse, block, &pulse->old_shape, turns, room);
+        kernels->blend(out, room, out, block->fade, block->count);
+    }
+    knob_fill(&pulse->amplitude, block, room);
+    kernels->multiply(out, out, room, block->count);
+}
+
+const ModuleType pulse_module = {
+    .name = "pulse",
+    .help = "A band-limited pulse train: equal harmonics, none past fs/2",
+    .example = "{ type = \"pulse\"; freq = 110; amplitude = 0.1; harmonics = 12; }",
+    .params = params,
+    .param_count = PARAM_COUNT,
+    .plan = plan,
+    .create = create,
+    .tune = tune,
+    .retune = retune,
+    .process = process,
+};

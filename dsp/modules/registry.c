@@ -1,0 +1,67 @@
+#include "dsp/modules/registry.h"
+
+#include <strings.h>
+
+// In the order of the manual.
+#define EACH_TYPE(X)    \
+    X(modulate_module)  \
+    X(biquad_module)    \
+    X(fft_module)       \
+    X(ifft_module)      \
+    X(cfft_module)      \
+    X(pulse_module)     \
+    X(brickwall_module) \
+    X(delay_module)     \
+    X(frame_module)     \
+    X(overlap_module)   \
+    X(complex_module)   \
+    X(real_module)      \
+    X(hilbert_module)   \
+    X(gain_module)      \
+    X(multiply_module)  \
+    X(mix_module)       \
+    X(sine_module)      \
+    X(noise_module)     \
+    X(meter_module)     \
+    X(eq_module)
+
+#define DECLARE(type) extern const ModuleType type;
+#define LIST_ITEM(type) &(type),
+
+EACH_TYPE(DECLARE)
+const ModuleType *const module_types[] = {EACH_TYPE(LIST_ITEM) NULL};
+
+// clang-format off
+const Param common_params[COMMON_COUNT] = {
+    [BYPASS] = {.name = "bypass", .type = SWITCH,
+        .help = "Pass the input through, with the same latency"},
+    [SMOOTHING] = {.name = "smoothing", .unit = "ms", .initial = 20, .max = MAX_SMOOTHING_MS,
+        .high = 200, .help = "How long a change takes; 0 switches at the exact sample"},
+};
+// clang-format on
+
+const char *takes_text(unsigned takes)
+{
+    static const char *const names[3][3] = {
+        {"a real stream", "a complex stream", "a stream"},
+        {"real frames", "complex frames", "frames"},
+        {"real values", "complex values", "anything"},
+    };
+    const unsigned timing = takes & (TAKES_STREAM | TAKES_FRAMES);
+    const unsigned kind = takes & (TAKES_REAL | TAKES_COMPLEX);
+    return !takes ? "no input" : names[timing / TAKES_STREAM - 1][kind / TAKES_REAL - 1];
+}
+
+const ModuleType *module_type_find(const char *name)
+{
+    for (const ModuleType *const *type = module_types; *type; type++)
+        if (strcasecmp((*type)->name, name) == 0)
+            return *type;
+    return NULL;
+}
+
+void module_types_offer(Hint *hint)
+{
+    for (const ModuleType *const *type = module_types; *type; type++)
+        hint_offer(hint, (*type)->name);
+}

@@ -1,0 +1,12 @@
+// Every module type.
+#pragma once
+
+#include "dsp/chain/hint.h"
+#include "dsp/modules/module.h"
+
+extern const ModuleType *const module_types[]; // ends with NULL
+
+// In any letter case; NULL if there is none.
+const ModuleType *module_type_find(const char *name);
+
+void module_types_offer(Hint *hint);

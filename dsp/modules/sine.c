@@ -1,0 +1,101 @@
+// A sine wave: a tone, or a slow one to drive a parameter.
+#include "dsp/design/maths.h"
+#include "dsp/modules/module.h"
+#include "dsp/parts/knob.h"
+
+enum { FREQ, AMPLITUDE, OFFSET, PHASE, PARAM_COUNT };
+
+// clang-format off
+static const Param params[PARAM_COUNT] = {
+    [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 440,
+        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "Frequency"},
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .initial = 0.5, .min = -1e9, .max = 1e9,
+        .high = 1, .help = "Peak swing"},
+    [OFFSET] = {.name = "offset", .flags = SIGNAL, .min = -1e9, .max = 1e9, .low = -1, .high = 1,
+        .help = "Added to the wave"},
+    [PHASE] = {.name = "phase", .unit = "degrees", .min = -3600, .max = 3600, .low = -180,
+        .high = 180, .help = "Where in its cycle the wave starts"},
+};
+// clang-format on
+
+typedef struct {
+    Knob knobs[PARAM_COUNT];
+    double turns_per_hz;
+    uint64_t phase;
+} Sine;
+
+// An LFO works in the units of what it drives, so its faders follow what the file gives.
+static void suit_faders(Value *values)
+{
+    const double freq = fabs(number(&values[FREQ]));
+    const double amplitude = fabs(number(&values[AMPLITUDE]));
+    const double offset = number(&values[OFFSET]);
+    if (freq < 20) {
+        values[FREQ].low = 0.02;
+        values[FREQ].high = 20;
+    }
+    if (amplitude > 1)
+        values[AMPLITUDE].high = 2 * amplitude;
+    if (fabs(offset) > 1) {
+        values[OFFSET].low = fmin(2 * offset, 0);
+        values[OFFSET].high = fmax(2 * offset, 0);
+    }
+}
+
+static bool plan(Module *module, Report *report)
+{
+    (void)report;
+    suit_faders(module->values);
+    module->out.channels = 1;
+    module->tuning_size = PARAM_COUNT * sizeof(double);
+    return true;
+}
+
+static void *create(const Module *module, Arena *arena)
+{
+    Sine *sine = ARENA_NEW(arena, Sine, 1);
+    if (!sine)
+        return NULL;
+    sine->turns_per_hz = 1 / module->rate;
+    for (unsigned i = 0; i < PARAM_COUNT; i++)
+        sine->knobs[i] = knob_for(&module->values[i], 0, 0);
+    return sine;
+}
+
+static void tune(const Module *module, void *tuning)
+{
+    for (unsigned i = 0; i < PARAM_COUNT; i++)
+        ((double *)tuning)[i] = number(&module->values[i]);
+}
+
+static Retuned retune(void *state, const void *tuning, Span span)
+{
+    Sine *sine = state;
+    for (unsigned i = 0; i < PARAM_COUNT; i++)
+        ramp_to(&sine->knobs[i].ramp, ((const double *)tuning)[i], span);
+    return RAMPING;
+}
+
+static void process(void *state, const Block *block)
+{
+    Sine *sine = state;
+    float *const *room = block->scratch->floats;
+    const double *turns = knob_turns(&sine->knobs[FREQ], block, sine->turns_per_hz, &sine->phase);
+    knob_fill(&sine->knobs[PHASE], block, room[0]);
+    knob_fill(&sine->knobs[AMPLITUDE], block, room[1]);
+    knob_fill(&sine->knobs[OFFSET], block, room[2]);
+    kernels->sine(block_out(block, 0), turns, room[0], room[1], room[2], block->count);
+}
+
+const ModuleType sine_module = {
+    .name = "sine",
+    .help = "A sine wave, as a tone or as an LFO",
+    .example = "{ type = \"sine\"; freq = 440; amplitude = 0.1; }",
+    .params = params,
+    .param_count = PARAM_COUNT,
+    .plan = plan,
+    .create = create,
+    .tune = tune,
+    .retune = retune,
+    .process = process,
+};

@@ -1,0 +1,14 @@
+// The parameters of one biquad, shared by the biquad module and each band of an eq.
+#pragma once
+
+#include "dsp/design/section.h"
+#include "dsp/modules/module.h"
+
+enum { FILTER_PARAM_COUNT = 10 };
+
+extern const Param filter_params[FILTER_PARAM_COUNT];
+
+// Checks what the file gave, and works out the coefficients.
+bool filter_plan(Value *values, const Module *module, Report *report);
+
+void filter_tune(const Value *values, Section *section);

@@ -1,0 +1,60 @@
+#include "dsp/parts/knob.h"
+
+#include "dsp/design/maths.h"
+
+Knob knob_for(const Value *value, unsigned row, unsigned channel)
+{
+    const double limit = fmax(-value->min, value->max);
+    return (Knob){
+        .source = value->signals ? value->signals[row] : 0,
+        .channel = channel,
+        .limit = (float)limit < limit ? nextafterf((float)limit, INFINITY) : (float)limit,
+    };
+}
+
+const float *knob_signal(const Knob *knob, const Block *block, unsigned part)
+{
+    const Format format = block->inputs[knob->source].format;
+    const unsigned channel = format.channels == 1 ? 0 : knob->channel;
+    return block_wire(block, knob->source, channel * format_parts(format) + part);
+}
+
+double knob_at(const Knob *knob, const Block *block, unsigned index)
+{
+    if (!knob->source)
+        return ramp_at(&knob->ramp, block->now + index);
+    const float x = knob_signal(knob, block, 0)[index];
+    return isfinite(x) ? clip(x, -knob->limit, knob->limit) : 0;
+}
+
+void knob_fill(const Knob *knob, const Block *block, float *out)
+{
+    if (knob->source)
+        kernels->sanitize(out, knob_signal(knob, block, 0), knob->limit, block->count);
+    else
+        ramp_fill(&knob->ramp, block, out);
+}
+
+void knob_fill_precise(const Knob *knob, const Block *block, double *out)
+{
+    if (knob->source) {
+        knob_fill(knob, block, block_spare(block));
+        kernels->widen(out, block_spare(block), 1, 0, block->count);
+    } else {
+        ramp_fill_precise(&knob->ramp, block, out);
+    }
+}
+
+const double *knob_turns(const Knob *knob, const Block *block, double factor, uint64_t *phase)
+{
+    double *turns = block->scratch->doubles[0];
+    double *speed = block->scratch->doubles[1];
+    if (knob_is_steady(knob, block)) {
+        *phase = kernels->phase_steady(turns, *phase, ramp_at(&knob->ramp, block->now) * factor,
+                                       block->count);
+    } else {
+        knob_fill_precise(knob, block, speed);
+        *phase = kernels->phase_swept(turns, *phase, speed, factor, block->count);
+    }
+    return turns;
+}
