@@ -1,0 +1,38 @@
+// The JACK client. Any libjack request can block for ever, so a thread of its own makes them
+// all: it waits for a server, plays an engine while there is one, and goes back to waiting.
+#pragma once
+
+#include "daemon/config/config.h"
+#include "dsp/engine/engine.h"
+
+typedef enum {
+    LINK_WAITING,      // no server, and no engine in use
+    LINK_NEEDS_ENGINE, // a server is up: answer with jack_link_play(). No engine is in use
+    LINK_STARTING,
+    LINK_RUNNING, // active, with its connections made
+    LINK_FAILED,  // for good; the reason is logged
+} LinkState;
+
+typedef struct {
+    LinkState state;
+    unsigned rate, period;
+    unsigned xruns;
+    double load; // JACK's, in per cent
+    bool realtime;
+} LinkStatus;
+
+typedef struct JackLink JackLink;
+
+// Writes to `event_fd`, an eventfd, whenever the state changes. `config` must outlive it.
+JackLink *jack_link_start(const JackConfig *config, int event_fd);
+
+LinkStatus jack_link_status(const JackLink *link);
+
+// `chain` says what ports to make, and their latency; it is not kept.
+void jack_link_play(JackLink *link, Engine *engine, const Chain *chain);
+
+// The clock that the engine is played by, in seconds. Only while running.
+double jack_link_now(void);
+
+// False if libjack hangs past the deadline: the engine may then be in use still, so just exit.
+MUST_USE bool jack_link_stop(JackLink *link, double seconds);

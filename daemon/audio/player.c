@@ -1,0 +1,99 @@
+#include "daemon/audio/player.h"
+
+#include <math.h>
+#include <string.h>
+
+double script_sample(const Message *message, double rate)
+{
+    return round(message->time * rate);
+}
+
+static bool write_line(const Setup *setup, const Message *message, Refusal *refusal)
+{
+    long effort = PATTERN_EFFORT;
+    bool exact = true;
+    refusal->address = message->address;
+    if (message_is_chatter(message) && !map_find(&setup->map, message->address))
+        return true;
+    if (strcmp(message->address, "/weft/reset") == 0) {
+        if (message_fires(message))
+            store_write_configured(setup->store, message->address);
+        return true;
+    }
+    if (strncmp(message->address, "/weft/", 6) == 0)
+        return refuse(refusal, "of the commands, only /weft/reset works without a running daemon");
+    if (!message->count)
+        return refuse(refusal, "a value must follow the address");
+    return setup_set(setup, message, &effort, &exact, refusal);
+}
+
+static bool apply_bundle(const Setup *setup, const Message *messages, unsigned count,
+                         Refusal *refusal)
+{
+    bool fine = true;
+    for (unsigned i = 0; fine && i < count; i++)
+        fine = write_line(setup, &messages[i], refusal);
+    fine = fine && store_judge(setup->store, refusal);
+    (fine ? store_commit : store_roll_back)(setup->store);
+    return fine;
+}
+
+bool script_check(const Script *script, const Setup *setup, Report *report)
+{
+    bool fine = true;
+    for (unsigned first = 0, count = 0; first < script->count; first += count) {
+        Refusal refusal;
+        count = messages_at_one_time(script->messages + first, script->count - first);
+        if (apply_bundle(setup, script->messages + first, count, &refusal))
+            continue;
+        unsigned culprit = first;
+        while (script->messages[culprit].address != refusal.address)
+            culprit++;
+        fine =
+            report_error(report, script->lines[culprit], "%s: %s", refusal.address, refusal.reason);
+    }
+    store_write_configured(setup->store, "");
+    store_commit(setup->store);
+    return fine;
+}
+
+// Sends the changes that fall in the next `count` samples, as a time-tagged bundle is sent live.
+// Returns how many samples may be played: fewer, if the ring fills up.
+static unsigned send_changes(Player *player, unsigned count)
+{
+    const Script *script = player->script;
+    Store *store = player->setup->store;
+    while (player->next < script->count) {
+        const Message *bundle = &script->messages[player->next];
+        const double sample = script_sample(bundle, store->chain->rate);
+        if (sample >= (double)(player->now + count))
+            break;
+        if (!store_can_flush(store))
+            return (unsigned)((uint64_t)sample - player->now);
+        const unsigned length = messages_at_one_time(bundle, script->count - player->next);
+        Refusal refusal;
+        apply_bundle(player->setup, bundle, length, &refusal);
+        store_flush(store, sample);
+        player->next += length;
+    }
+    return count;
+}
+
+void player_run(Player *player, const float *const *in, float *const *out, size_t count)
+{
+    const Store *store = player->setup->store;
+    for (size_t done = 0; done < count;) {
+        const float *from[MAX_CHANNELS];
+        float *to[MAX_CHANNELS];
+        for (unsigned i = 0; i < store->chain->inputs; i++)
+            from[i] = in[i] + done;
+        for (unsigned i = 0; i < store->chain->output.format.channels; i++)
+            to[i] = out[i] + done;
+        const size_t period = player->period - player->now % player->period;
+        const unsigned part =
+            send_changes(player, (unsigned)(period < count - done ? period : count - done));
+        engine_process(store->engine, from, to, part, (Clock){(double)player->now, 1});
+        player->now += part;
+        done += part;
+    }
+}

@@ -1,0 +1,109 @@
+#include "daemon/audio/sound_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "daemon/log.h"
+
+SNDFILE *sound_open(const char *path, SF_INFO *info)
+{
+    *info = (SF_INFO){0};
+    SNDFILE *file = sf_open(path, SFM_READ, info);
+    if (!file && access(path, R_OK) != 0)
+        log_error("%s: cannot read it: %s; check the path", path, strerror(errno));
+    else if (!file)
+        log_error("%s: %s Give a WAV, AIFF or FLAC file", path, sf_strerror(NULL));
+    return file;
+}
+
+static bool is_device(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISCHR(status.st_mode);
+}
+
+static int format_for(const char *path)
+{
+    static const struct {
+        const char *ending;
+        int format;
+    } formats[] = {
+        {".wav", SF_FORMAT_WAV | SF_FORMAT_FLOAT},  {".w64", SF_FORMAT_W64 | SF_FORMAT_FLOAT},
+        {".aif", SF_FORMAT_AIFF | SF_FORMAT_FLOAT}, {".aiff", SF_FORMAT_AIFF | SF_FORMAT_FLOAT},
+        {".caf", SF_FORMAT_CAF | SF_FORMAT_FLOAT},  {".flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_24},
+    };
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < COUNT_OF(formats); i++)
+        if (strcasecmp(ending, formats[i].ending) == 0)
+            return formats[i].format;
+    return is_device(path) ? formats[0].format : 0;
+}
+
+bool sound_format_known(const char *path)
+{
+    if (!format_for(path))
+        log_error("%s: cannot tell the format; end the name in .wav, .w64, .aiff, .caf or .flac",
+                  path);
+    return format_for(path) != 0;
+}
+
+static int create_file(SoundWriter *writer)
+{
+    if (is_device(writer->path))
+        return open(writer->path, O_WRONLY | O_CLOEXEC);
+    if (asprintf(&writer->partial_path, "%s.%d.part", writer->path, getpid()) < 0) {
+        writer->partial_path = NULL;
+        return -1;
+    }
+    return open(writer->partial_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+}
+
+bool sound_writer_open(SoundWriter *writer, const char *path, unsigned rate, unsigned channels,
+                       uint64_t frames)
+{
+    SF_INFO info = {.samplerate = (int)rate, .channels = (int)channels, .format = format_for(path)};
+    // A plain WAV file counts its bytes in 32 bits.
+    if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_WAV &&
+        (double)frames * channels * sizeof(float) > 4.29e9)
+        info.format = SF_FORMAT_RF64 | SF_FORMAT_FLOAT;
+
+    *writer = (SoundWriter){.path = path};
+    const int fd = create_file(writer);
+    writer->file = fd < 0 ? NULL : sf_open_fd(fd, SFM_WRITE, &info, SF_TRUE);
+    if (!writer->file) {
+        log_error("%s: cannot write it: %s", path, fd < 0 ? strerror(errno) : sf_strerror(NULL));
+        sound_writer_close(writer, false);
+        return false;
+    }
+    sf_command(writer->file, SFC_SET_CLIPPING, NULL, SF_TRUE);        // FLAC would wrap round
+    sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE); // it holds the date
+    return true;
+}
+
+bool sound_writer_write(SoundWriter *writer, const float *interleaved, size_t frames)
+{
+    if (sf_writef_float(writer->file, interleaved, (sf_count_t)frames) == (sf_count_t)frames)
+        return true;
+    log_error("%s: cannot write it: %s", writer->path, sf_strerror(writer->file));
+    return false;
+}
+
+bool sound_writer_close(SoundWriter *writer, bool keep)
+{
+    const bool closed = writer->file && sf_close(writer->file) == 0;
+    if (keep &&
+        (!closed || (writer->partial_path && rename(writer->partial_path, writer->path) != 0))) {
+        log_error("%s: cannot write it: %s", writer->path, strerror(errno));
+        keep = false;
+    }
+    if (!keep && writer->partial_path)
+        unlink(writer->partial_path);
+    free(writer->partial_path);
+    *writer = (SoundWriter){0};
+    return keep;
+}

@@ -1,0 +1,93 @@
+// weftd check: validates a configuration, and prints its chain.
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/commands/options.h"
+#include "daemon/control/setup.h"
+#include "daemon/log.h"
+#include "dsp/design/maths.h"
+
+static void print_source(const Chain *chain, const Source *source)
+{
+    for (unsigned i = 0; i < source->reference_count; i++) {
+        const Reference reference = source->references[i];
+        printf("%s%s", i ? " + " : "", chain_name_of(chain, reference.module));
+        if (reference.channel)
+            printf(".%u", reference.channel);
+    }
+}
+
+typedef struct {
+    char text[32];
+} LatencyText;
+
+static LatencyText latency_text(Latency latency)
+{
+    LatencyText result;
+    snprintf(result.text, sizeof result.text, latency.least == latency.most ? "%u" : "%u to %u",
+             latency.least, latency.most);
+    return result;
+}
+
+static void print_module(const Chain *chain, const Module *module, int name_width, int wire_width)
+{
+    Latency latency = module->paths[0];
+    for (unsigned i = 1; i < module->out.channels; i++)
+        latency = (Latency){smaller(latency.least, module->paths[i].least),
+                            larger(latency.most, module->paths[i].most)};
+    printf("%-*s  %-9s  %8u  %-*s  %-12s  ", name_width, module->name, module->type->name,
+           module->out.channels, wire_width, format_describe(module->out).text,
+           latency_text(latency).text);
+    print_source(chain, &module->sources[0]);
+    printf("%s%s", module->type->takes ? "" : "-", module->loop_piece ? " (a loop)" : "");
+    for (unsigned i = 1; i < module->source_count; i++) {
+        printf("; %s follows ", module->sources[i].drives->name);
+        print_source(chain, &module->sources[i]);
+    }
+    putchar('\n');
+}
+
+static void print_chain(const Chain *chain, const JackConfig *jack)
+{
+    unsigned name_width = 6;
+    unsigned wire_width = 8;
+    for (unsigned i = 0; i < chain->module_count; i++) {
+        name_width = larger(name_width, (unsigned)strlen(chain->modules[i].name));
+        wire_width =
+            larger(wire_width, (unsigned)strlen(format_describe(chain->modules[i].out).text));
+    }
+    printf("%u input%s at %.0f Hz\n\n", chain->inputs, chain->inputs == 1 ? "" : "s", chain->rate);
+    if (chain->module_count)
+        printf("%-*s  %-9s  %8s  %-*s  %-12s  %s\n", name_width, "module", "type", "channels",
+               wire_width, "puts out", "latency", "from");
+    for (unsigned i = 0; i < chain->module_count; i++)
+        print_module(chain, &chain->modules[i], (int)name_width, (int)wire_width);
+    putchar('\n');
+
+    for (unsigned i = 0; i < chain->output.format.channels; i++) {
+        const Outlet outlet = chain->output.outlets[i];
+        const Latency latency = chain_latency_at(chain, outlet);
+        printf("%s: from %s.%u, latency %s samples (%.2f ms)\n", jack_output_name(jack, i).text,
+               chain_name_of(chain, outlet.module), outlet.channel + 1, latency_text(latency).text,
+               latency.most * 1000 / chain->rate);
+    }
+}
+
+ExitStatus command_check(const Options *options)
+{
+    Report report = {0};
+    Setup setup = {0};
+    Config *config = config_load(options->config, &report);
+    // The engine is made too, since only that shows whether the chain fits in memory.
+    const bool fine =
+        config &&
+        setup_create(&setup, config, options->rate ? options->rate : DEFAULT_RATE, &report) &&
+        jack_config_check(&config->jack, setup.store->chain, &report) &&
+        store_start_engine(setup.store, &report);
+    log_report(&report, options->config);
+    if (fine)
+        print_chain(setup.store->chain, &config->jack);
+    setup_destroy(&setup);
+    config_free(config);
+    return fine ? EXIT_FINE : EXIT_WRONG;
+}

@@ -1,0 +1,27 @@
+// weftd's command line.
+#pragma once
+
+#include <stdbool.h>
+
+#include "daemon/exit_status.h"
+
+enum { LOWEST_RATE = 100, HIGHEST_RATE = 1536000, LONGEST_PERIOD = 8192 };
+
+typedef struct Options {
+    ExitStatus (*command)(const struct Options *options);
+    const char *config;
+    const char *input, *output, *script;
+    const char *state;
+    const char *type; // for `weftd modules`
+    bool no_state, json;
+    double seconds;        // negative if not given
+    unsigned rate, period; // 0 if not given
+} Options;
+
+// False, with the reason logged, if the command line is wrong.
+bool options_parse(Options *options, int argc, char **argv);
+
+ExitStatus command_run(const Options *options);
+ExitStatus command_check(const Options *options);
+ExitStatus command_render(const Options *options);
+ExitStatus command_modules(const Options *options);

@@ -1,0 +1,214 @@
+// weftd render: a sound file through the same store and engine that JACK drives.
+#include <math.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "daemon/audio/player.h"
+#include "daemon/audio/sound_file.h"
+#include "daemon/commands/options.h"
+#include "daemon/commands/progress.h"
+#include "daemon/log.h"
+
+enum { DEFAULT_PERIOD = 256, CHUNK = 4096 };
+
+typedef struct {
+    const Options *options;
+    SNDFILE *input;
+    SF_INFO info;
+    Config *config;
+    Setup setup;
+    Script script;
+    unsigned rate;
+    uint64_t frames;
+
+    size_t chunk; // frames read and written at a time: whole periods
+    float *interleaved;
+    float *in[MAX_CHANNELS], *out[MAX_CHANNELS];
+    Arena arena;
+} Render;
+
+static volatile sig_atomic_t interrupted;
+
+static void on_signal(int number)
+{
+    interrupted = number;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static bool open_input(Render *render)
+{
+    const Options *options = render->options;
+    if (!options->output || (!options->input && options->seconds < 0)) {
+        log_error("render needs -o OUT, and -i IN or --seconds S; see weftd --help");
+        return false;
+    }
+    if (is_same_file(options->input, options->output)) {
+        log_error("%s is both the input and the output; give the output another name",
+                  options->output);
+        return false;
+    }
+    render->rate = options->rate ? options->rate : DEFAULT_RATE;
+    if (options->input) {
+        render->input = sound_open(options->input, &render->info);
+        if (!render->input)
+            return false;
+        render->rate = (unsigned)render->info.samplerate;
+    }
+    if (render->rate < LOWEST_RATE || render->rate > HIGHEST_RATE ||
+        render->info.channels > MAX_CHANNELS) {
+        log_error("%s has %d channels at %u Hz; the limits are %d channels, and %d to %d Hz",
+                  options->input, render->info.channels, render->rate, MAX_CHANNELS, LOWEST_RATE,
+                  HIGHEST_RATE);
+        return false;
+    }
+    if (options->rate && options->rate != render->rate)
+        log_warning("%s is at %u Hz, so --rate is not used", options->input, render->rate);
+    render->frames = options->seconds < 0 ? (uint64_t)render->info.frames
+                                          : (uint64_t)llround(options->seconds * render->rate);
+    return sound_format_known(options->output);
+}
+
+static bool load_config(Render *render, Report *report)
+{
+    const unsigned channels = (unsigned)render->info.channels;
+    Config *config = render->config = config_load(render->options->config, report);
+    if (!config)
+        return false;
+    if (channels && !config->jack.inputs)
+        config->patch.inputs = channels;
+    if (channels > 1 && channels != config->patch.inputs)
+        report_error(report, config->jack.inputs->line,
+                     "there are %u inputs, and %s has %u channels; give a mono file or one that "
+                     "matches, or take \"inputs\" out",
+                     config->patch.inputs, render->options->input, channels);
+    return setup_create(&render->setup, config, render->rate, report);
+}
+
+static bool load_script(Render *render, Report *report)
+{
+    const Script *script = &render->script;
+    if (!script_load(&render->script, render->options->script, report) ||
+        !script_check(script, &render->setup, report))
+        return false;
+    for (unsigned i = 0; i < script->count; i++) {
+        if (script_sample(&script->messages[i], render->rate) >= (double)render->frames) {
+            report_warning(report, script->lines[i],
+                           "the sound ends before this line's time; --seconds makes it longer");
+            break;
+        }
+    }
+    return true;
+}
+
+static bool prepare(Render *render)
+{
+    const Options *options = render->options;
+    Report report = {0};
+    if (!open_input(render))
+        return false;
+    bool fine = load_config(render, &report);
+    log_report(&report, options->config);
+    if (fine && options->script) {
+        fine = load_script(render, &report);
+        log_report(&report, options->script);
+    }
+    fine = fine && store_start_engine(render->setup.store, &report);
+    log_report(&report, options->config);
+    return fine;
+}
+
+static bool make_buffers(Render *render, unsigned period)
+{
+    const Chain *chain = render->setup.store->chain;
+    render->chunk = (size_t)(CHUNK + period - 1) / period * period;
+    render->interleaved = ARENA_NEW(&render->arena, float, render->chunk *MAX_CHANNELS);
+    for (unsigned i = 0; i < chain->inputs; i++) // a mono file feeds every input
+        render->in[i] = i && render->info.channels <= 1
+                            ? render->in[0]
+                            : ARENA_NEW(&render->arena, float, render->chunk);
+    for (unsigned i = 0; i < chain->output.format.channels; i++)
+        render->out[i] = ARENA_NEW(&render->arena, float, render->chunk);
+    if (render->arena.status != ARENA_OK)
+        log_error("out of memory");
+    return render->arena.status == ARENA_OK;
+}
+
+// Silence follows the end of the file.
+static bool read_chunk(Render *render, size_t count)
+{
+    const size_t channels = (size_t)render->info.channels;
+    if (!render->input)
+        return true;
+    const size_t got =
+        (size_t)sf_readf_float(render->input, render->interleaved, (sf_count_t)count);
+    for (size_t channel = 0; channel < channels && render->in[channel]; channel++)
+        for (size_t i = 0; i < count; i++)
+            render->in[channel][i] = i < got ? render->interleaved[i * channels + channel] : 0;
+    if (sf_error(render->input))
+        log_error("%s: cannot read it to the end: %s", render->options->input,
+                  sf_strerror(render->input));
+    return !sf_error(render->input);
+}
+
+static bool write_chunk(Render *render, SoundWriter *writer, size_t count)
+{
+    const size_t channels = render->setup.store->chain->output.format.channels;
+    for (size_t channel = 0; channel < channels; channel++)
+        for (size_t i = 0; i < count; i++)
+            render->interleaved[i * channels + channel] = render->out[channel][i];
+    return sound_writer_write(writer, render->interleaved, count);
+}
+
+static bool play(Render *render)
+{
+    const Options *options = render->options;
+    Player player = {&render->setup, &render->script,
+                     options->period ? options->period : DEFAULT_PERIOD, 0, 0};
+    SoundWriter writer;
+    signal(SIGINT, on_signal);
+    signal(SIGTERM, on_signal);
+    signal(SIGXFSZ, SIG_IGN); // a write then fails, and is cleared away like any other
+    if (!make_buffers(render, player.period) ||
+        !sound_writer_open(&writer, options->output, render->rate,
+                           render->setup.store->chain->output.format.channels, render->frames))
+        return false;
+
+    Progress progress = progress_start();
+    bool fine = true;
+    while (fine && !interrupted && player.now < render->frames) {
+        const size_t count = render->frames - player.now < render->chunk
+                                 ? render->frames - player.now
+                                 : render->chunk;
+        fine = read_chunk(render, count);
+        player_run(&player, (const float *const *)render->in, render->out, count);
+        fine = fine && write_chunk(render, &writer, count);
+        progress_update(&progress, (double)player.now / (double)render->frames);
+    }
+    progress_end(&progress);
+    if (interrupted)
+        log_error("interrupted; %s was not written", options->output);
+    return sound_writer_close(&writer, fine && !interrupted);
+}
+
+ExitStatus command_render(const Options *options)
+{
+    Render render = {.options = options};
+    ExitStatus status = EXIT_WRONG;
+    if (prepare(&render))
+        status = play(&render) ? EXIT_FINE : EXIT_FAILED;
+    if (render.input)
+        sf_close(render.input);
+    arena_free(&render.arena);
+    script_free(&render.script);
+    setup_destroy(&render.setup);
+    config_free(render.config);
+    return status;
+}

@@ -1,0 +1,10 @@
+// Prepares text for libconfig, which refuses some ordinary things and misreads others in silence.
+#pragma once
+
+#include "dsp/chain/report.h"
+
+enum { MAX_NESTING = 16 };
+
+// Gives the same settings on the same lines, with every number a float, every [ ] a ( ), and no
+// comments or trailing commas; free() it. NULL after reporting what libconfig would get wrong.
+char *tidy(const char *text, Report *report);

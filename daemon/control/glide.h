@@ -1,0 +1,17 @@
+// Slow moves to a preset. The store holds the targets all along; only the engine is led there
+// step by step, so that a filter sweeps rather than crossfades, and a fader can cut in.
+#pragma once
+
+#include "daemon/control/store.h"
+
+enum { LONGEST_GLIDE = 3600 }; // seconds
+
+// Has the open transaction take this long, if it is committed.
+void glide_ask(Store *store, double seconds);
+
+// Marks the gliding modules unsent when a step is due. Returns the seconds until the next.
+double glide_step(Store *store);
+
+// For store.c: at a commit, and in place of engine_stage().
+void glide_note_commit(Store *store);
+void glide_stage(Store *store, unsigned module, double time);

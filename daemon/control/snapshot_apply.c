@@ -1,0 +1,141 @@
+#include <string.h>
+
+#include "daemon/config/settings.h"
+#include "daemon/control/snapshot.h"
+#include "daemon/control/target.h"
+
+typedef struct {
+    Store *store;
+    const char *address;
+    Report *report;
+    Arena arena;
+} Loader;
+
+static void apply_row(Loader *loader, const Target *target, const Setting *given)
+{
+    const Value *value = target->entry->value;
+    const Rules *rules = value->param->rules;
+    Arg *args = ARENA_NEW(&loader->arena, Arg, setting_length(given));
+    const Message message = {loader->address, args, setting_length(given), 0};
+    double *old = ARENA_NEW(&loader->arena, double, target_count(target));
+    if (!old || !message.count) // a tap that a signal drove
+        return;
+    for (unsigned i = 0; i < message.count; i++) {
+        const Setting *item = setting_item(given, i);
+        args[i] = item->kind == IS_TEXT
+                      ? text_arg(item->text)
+                      : number_arg(item->kind == IS_NUMBER || item->kind == IS_SWITCH ? 'd' : '[',
+                                   item->number);
+    }
+    memcpy(old, value->numbers + target_first(target), target_count(target) * sizeof(double));
+
+    Refusal refusal;
+    bool exact = true;
+    if (target_set(loader->store, target, &message, &exact, &refusal)) {
+        const char *wrong =
+            rules && rules->why_wrong ? rules->why_wrong(target->entry->group) : NULL;
+        if (!wrong && !exact)
+            report_warning(loader->report, given->line, "%s: clipped to its range",
+                           target_address(target).text);
+        if (!wrong)
+            return;
+        refuse(&refusal, "%s", wrong);
+    }
+    report_warning(loader->report, given->line, "%s: %s", target_address(target).text,
+                   refusal.reason);
+    if (!target_why_fixed(target))
+        store_write(loader->store, target->entry, target_first(target), old, target_count(target),
+                    loader->address);
+}
+
+static void apply_value(Loader *loader, Entry *entry, const Setting *given)
+{
+    const Value *value = entry->value;
+    const bool by_rows = value_has_rows(value) && given->count &&
+                         (value->param->shape == LIST_OF_EACH || given->items[0].kind == IS_LIST);
+    if (!by_rows)
+        apply_row(loader, &(Target){.entry = entry}, given);
+    for (unsigned row = 0; by_rows && row < given->count && row < value->rows; row++)
+        apply_row(loader, &(Target){.entry = entry, .row = row + 1}, &given->items[row]);
+    if (by_rows && given->count > value->rows)
+        report_warning(loader->report, given->line, "%s has only %u rows now", entry->address,
+                       value->rows);
+}
+
+static Value *find_value(Value *values, unsigned count, const char *name)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (!values[i].absent && strcasecmp(values[i].param->name, name) == 0)
+            return &values[i];
+    return NULL;
+}
+
+static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
+                        const Setting *group)
+{
+    // In the order of the table, where a shape comes before its coefficients.
+    const bool is_top = values == module->values;
+    for (Entry *entry = store_first(loader->store, module->index);
+         entry < store_end(loader->store, module->index); entry++) {
+        const bool is_here = entry->group == values || (is_top && entry->group == module->common);
+        const Setting *given = is_here ? setting_find(group, entry->value->param->name) : NULL;
+        if (given)
+            apply_value(loader, entry, given);
+    }
+    for (unsigned i = 0; group->kind == IS_GROUP && i < group->count; i++) {
+        const Setting *given = &group->items[i];
+        const Value *value = find_value(values, count, given->name);
+        const bool is_common = is_top && (find_value(module->common, COMMON_COUNT, given->name) ||
+                                          strcasecmp(given->name, "name") == 0 ||
+                                          strcasecmp(given->name, "type") == 0);
+        if (!value && !is_common)
+            report_warning(loader->report, given->line, "module \"%s\" has no \"%s\"", module->name,
+                           given->name);
+        for (unsigned row = 0; value && value->param->type == GROUP && row < setting_length(given);
+             row++) {
+            if (row < value->rows)
+                apply_group(loader, module, value_members(value, row), value->param->member_count,
+                            setting_item(given, row));
+            else
+                report_warning(loader->report, setting_item(given, row)->line,
+                               "module \"%s\" has no number %u of \"%s\"", module->name, row + 1,
+                               given->name);
+        }
+    }
+}
+
+static void apply_module(Loader *loader, const Setting *group)
+{
+    const Setting *type = setting_find(group, "type");
+    const Setting *name = setting_find(group, "name") ? setting_find(group, "name") : type;
+    Module *module =
+        name && name->kind == IS_TEXT ? chain_find(loader->store->chain, name->text) : NULL;
+    if (!module)
+        report_warning(loader->report, group->line, "the chain has no module \"%s\"",
+                       name && name->kind == IS_TEXT ? name->text : "");
+    else if (type && (type->kind != IS_TEXT || strcasecmp(type->text, module->type->name) != 0))
+        report_warning(loader->report, group->line, "module \"%s\" is of another type now: %s",
+                       module->name, module->type->name);
+    else
+        apply_group(loader, module, module->values, module->type->param_count, group);
+}
+
+bool snapshot_apply(Store *store, const char *text, const char *address, Report *report)
+{
+    static const char *const known[] = {"version", "modules", NULL};
+    Loader loader = {store, address, report, {0}};
+    const Setting *root = settings_parse(text, &loader.arena, report);
+    const Setting *modules = setting_find(root, "modules");
+    const bool fine =
+        root && settings_check_version(root, SNAPSHOT_VERSION, report) &&
+        settings_check_group(root, known, report) &&
+        ((modules && modules->kind == IS_LIST) ||
+         report_error(report, 1, "there is no list of \"modules\"; save the values again"));
+    store->restoring |= fine;
+    for (unsigned i = 0; fine && modules && i < modules->count; i++)
+        apply_module(&loader, &modules->items[i]);
+    if (fine && loader.arena.status != ARENA_OK)
+        report_warning(report, 0, "out of memory");
+    arena_free(&loader.arena);
+    return fine;
+}

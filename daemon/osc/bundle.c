@@ -1,0 +1,115 @@
+// Applies messages that belong together: all of them, or none.
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/control/target.h"
+#include "daemon/osc/server_state.h"
+
+typedef enum { CHATTER, COMMAND, READ, SET } Kind;
+
+static Kind kind_of(const Server *server, const Message *message)
+{
+    if (message_is_chatter(message) && !map_find(&server->parts.setup->map, message->address))
+        return CHATTER;
+    if (strncmp(message->address, "/weft/", 6) == 0)
+        return COMMAND;
+    return message->count ? SET : READ;
+}
+
+static bool accept_target(void *context, const Target *target, bool by_pattern, Refusal *refusal)
+{
+    (void)context, (void)target, (void)by_pattern, (void)refusal;
+    return true;
+}
+
+static bool answer_target(void *context, const Target *target, bool by_pattern, Refusal *refusal)
+{
+    (void)by_pattern, (void)refusal;
+    const Request *request = context;
+    const AddressText address = target_address(target);
+    const size_t count = target_count(target);
+    Arg *args = count < MAX_PACKET / 4 ? malloc(count * sizeof(Arg)) : NULL;
+    if (target->entry->value->param->flags & READ_ONLY)
+        store_read_meters(request->server->parts.setup->store);
+    for (size_t i = 0; args && i < count; i++)
+        args[i] = target_get(target, i);
+    if (!args || !outbox_reply(&request->server->outbox, request->peer,
+                               &(Message){address.text, args, (unsigned)count, 0}))
+        server_refuse(request->server, request->peer, address.text,
+                      "its values are past the limit of 64 KiB in a packet; read them by index");
+    free(args);
+    return true;
+}
+
+static bool visit_read(Request *request, bool answer, long *effort, Refusal *refusal)
+{
+    const Setup *setup = request->server->parts.setup;
+    const Mapping *mapping = map_find(&setup->map, request->message->address);
+    if (!mapping)
+        return address_visit(setup->store, request->message->address,
+                             answer ? answer_target : accept_target, request, effort, refusal);
+    if (answer) {
+        FeedMessage out;
+        store_read_meters(setup->store);
+        feed_read(&(Feed){.mapping = mapping}, &out);
+        outbox_reply(&request->server->outbox, request->peer, &out.message);
+    }
+    return true;
+}
+
+static bool prepare(Request *request, long *effort, bool *exact, Refusal *refusal)
+{
+    const Kind kind = kind_of(request->server, request->message);
+    refusal->address = request->message->address;
+    *exact = true;
+    if (kind == SET)
+        return setup_set(request->server->parts.setup, request->message, effort, exact, refusal);
+    if (kind == READ)
+        return visit_read(request, false, effort, refusal);
+    if (kind == CHATTER)
+        return true;
+    const Command *command = command_find(request, refusal);
+    return command && (!command->prepare || command->prepare(request, refusal));
+}
+
+static void act(Request *request, bool exact)
+{
+    const Kind kind = kind_of(request->server, request->message);
+    Refusal unused;
+    long effort = PATTERN_EFFORT;
+    if (kind == SET)
+        feedback_note_message(&request->server->feedback, request->peer, request->message->address,
+                              exact);
+    else if (kind == READ)
+        (void)visit_read(request, true, &effort, &unused);
+    const Command *command = kind == COMMAND ? command_find(request, &unused) : NULL;
+    if (command && command->act)
+        command->act(request);
+}
+
+bool bundle_try(Server *server, const Peer *peer, const Message *messages, unsigned count,
+                Refusal *refusal)
+{
+    long effort = PATTERN_EFFORT;
+    for (unsigned i = 0; i < count; i++)
+        if (!prepare(&(Request){server, peer, &messages[i], NULL}, &effort, &server->exact[i],
+                     refusal))
+            return false;
+    return true;
+}
+
+bool bundle_apply(Server *server, const Peer *peer, const Message *messages, unsigned count)
+{
+    Store *store = server->parts.setup->store;
+    Refusal refusal;
+    if (!bundle_try(server, peer, messages, count, &refusal) || !store_judge(store, &refusal)) {
+        store_roll_back(store);
+        server_refuse(server, peer, refusal.address, refusal.reason);
+        return false;
+    }
+    feedback_note_changes(&server->feedback);
+    store_commit(store);
+    for (unsigned i = 0; i < count; i++)
+        act(&(Request){server, peer, &messages[i], NULL}, server->exact[i]);
+    return true;
+}

@@ -1,0 +1,244 @@
+#include "daemon/osc/feedback.h"
+
+#include "daemon/clock.h"
+
+// Tablets on Wi-Fi drop what comes in bursts.
+enum { MESSAGES_A_SECOND = 2000, LONGEST_BURST = 32, LONGEST_STREAM_BURST = 256 };
+static const double PACE = 0.004, METER_INTERVAL = 0.05; // seconds
+
+// Runs with `place` as the number of each bit that is set.
+#define EACH_BIT(bits)                      \
+    for (uint64_t left = (bits), place = 0; \
+         left && (place = (uint64_t)__builtin_ctzll(left), true); left &= left - 1)
+
+static uint64_t bit(uint64_t place)
+{
+    return (uint64_t)1 << place;
+}
+
+static void owe(Feedback *feedback, Feed *feed, uint64_t subscribers)
+{
+    EACH_BIT(subscribers & ~feed->owed)
+        feedback->subscribers[place].owed++;
+    feed->owed |= subscribers;
+}
+
+static void let_off(Feedback *feedback, Feed *feed, uint64_t subscribers)
+{
+    EACH_BIT(subscribers & feed->owed)
+        feedback->subscribers[place].owed--;
+    feed->owed &= ~subscribers;
+}
+
+static void owe_all(Feedback *feedback, uint64_t subscribers)
+{
+    for (unsigned i = 0; i < feedback->feeds.count; i++)
+        owe(feedback, &feedback->feeds.feeds[i], subscribers);
+}
+
+static void drop(Feedback *feedback, uint64_t subscribers)
+{
+    for (unsigned i = 0; subscribers && i < feedback->feeds.count; i++)
+        let_off(feedback, &feedback->feeds.feeds[i], subscribers);
+    feedback->present &= ~subscribers;
+    feedback->listening &= ~subscribers;
+}
+
+bool feedback_bind(Feedback *feedback, const Setup *setup)
+{
+    feeds_free(&feedback->feeds);
+    EACH_BIT(feedback->present)
+        feedback->subscribers[place].owed = feedback->subscribers[place].cursor = 0;
+    if (!feeds_build(&feedback->feeds, setup)) {
+        drop(feedback, feedback->present);
+        return false;
+    }
+    owe_all(feedback, feedback->present);
+    return true;
+}
+
+void feedback_free(Feedback *feedback)
+{
+    feeds_free(&feedback->feeds);
+}
+
+static uint64_t sent_to(const Feedback *feedback, const Peer *to)
+{
+    EACH_BIT(feedback->present)
+        if (peer_equal(&feedback->subscribers[place].to, to))
+            return bit(place);
+    return 0;
+}
+
+// The subscribers that are this sender. One that listens where it sends from is known by its
+// socket. TouchOSC and oscsend send from one port and listen on another, so they are known only
+// by their host.
+static uint64_t same_as(const Feedback *feedback, const Peer *peer)
+{
+    uint64_t found = 0;
+    EACH_BIT(feedback->present) {
+        const Subscriber *subscriber = &feedback->subscribers[place];
+        if (peer_equal(&subscriber->to, &subscriber->origin)
+                ? peer_equal(&subscriber->to, peer)
+                : host_equal(&subscriber->to.host, &peer->host))
+            found |= bit(place);
+    }
+    return found;
+}
+
+static uint64_t admit(Feedback *feedback, const Peer *origin, const Peer *to)
+{
+    if (sent_to(feedback, to))
+        return sent_to(feedback, to);
+    uint64_t chosen = 0;
+    if (~feedback->present) {
+        chosen = (uint64_t)__builtin_ctzll(~feedback->present);
+    } else {
+        EACH_BIT(feedback->present)
+            if (feedback->subscribers[place].heard < feedback->subscribers[chosen].heard)
+                chosen = place;
+        drop(feedback, bit(chosen));
+    }
+    feedback->subscribers[chosen] =
+        (Subscriber){.to = *to, .origin = *origin, .heard = steady_clock()};
+    feedback->present |= bit(chosen);
+    return bit(chosen);
+}
+
+void feedback_subscribe(Feedback *feedback, const Peer *peer, unsigned port)
+{
+    const Peer to = port ? peer_at_port(peer, port) : *peer;
+    const uint64_t subscriber = admit(feedback, peer, &to);
+    feedback->listening |= subscriber;
+    owe_all(feedback, subscriber);
+}
+
+void feedback_hear(Feedback *feedback, const Peer *peer)
+{
+    const Peer tablet = peer_at_port(peer, feedback->outbox->config->feedback_port);
+    if (tablet.port && !(sent_to(feedback, &tablet) & feedback->listening))
+        feedback_subscribe(feedback, peer, tablet.port);
+    EACH_BIT(same_as(feedback, peer))
+        feedback->subscribers[place].heard = steady_clock();
+}
+
+void feedback_unsubscribe(Feedback *feedback, const Peer *peer, unsigned port)
+{
+    const Peer to = peer_at_port(peer, port);
+    uint64_t own = 0;
+    EACH_BIT(feedback->listening)
+        own |= peer_equal(&feedback->subscribers[place].origin, peer) ? bit(place) : 0;
+    if (port)
+        drop(feedback, sent_to(feedback, &to));
+    else
+        drop(feedback, own ? own : same_as(feedback, peer));
+}
+
+void feedback_sync(Feedback *feedback, const Peer *peer)
+{
+    const uint64_t asker = admit(feedback, peer, peer);
+    owe_all(feedback, asker | same_as(feedback, peer));
+}
+
+static void owe_changed(Feedback *feedback, unsigned first, unsigned end)
+{
+    for (Feed *feed = feedback->feeds.feeds + first; feed < feedback->feeds.feeds + end; feed++)
+        if (feed_is_changed(&feedback->feeds, feed))
+            owe(feedback, feed, feedback->listening);
+}
+
+void feedback_note_changes(Feedback *feedback)
+{
+    const Feeds *feeds = &feedback->feeds;
+    if (!feedback->listening)
+        return;
+    const Store *store = feeds->setup->store;
+    for (unsigned i = 0; i < store->touched.count; i++) {
+        const unsigned module = store->touched.members[i];
+        owe_changed(feedback, feeds->first[store->first_entry[module]],
+                    feeds->first[store->first_entry[module + 1]]);
+    }
+    owe_changed(feedback, feeds->first[store->entry_count], feeds->count);
+}
+
+void feedback_note_message(Feedback *feedback, const Peer *peer, const char *address, bool exact)
+{
+    const uint64_t sender = same_as(feedback, peer) & feedback->listening;
+    Feed *feed = sender ? feeds_find(&feedback->feeds, address) : NULL;
+    if (feed)
+        (exact ? let_off : owe)(feedback, feed, sender);
+}
+
+bool feedback_owes(const Feedback *feedback, const Peer *peer)
+{
+    EACH_BIT(same_as(feedback, peer))
+        if (feedback->subscribers[place].owed)
+            return true;
+    return false;
+}
+
+static bool is_reading(const Target *target)
+{
+    return target->entry->module->type->read && target->entry->value->param->flags & READ_ONLY;
+}
+
+// Returns whether there are any meters.
+static bool owe_readings(Feedback *feedback)
+{
+    bool any = false;
+    store_read_meters(feedback->feeds.setup->store);
+    for (Feed *feed = feedback->feeds.feeds; feed < feedback->feeds.feeds + feedback->feeds.count;
+         feed++) {
+        const Target *target = feed->mapping ? &feed->mapping->axes[0].target : &feed->target;
+        // A count such as `clips` goes out in its plain form alone.
+        if (is_reading(target) && (target->entry->value->param->type == NUMBER ||
+                                   (!target->norm && !target->column) || feed->mapping)) {
+            owe(feedback, feed, feedback->listening);
+            any = true;
+        }
+    }
+    return any;
+}
+
+static void serve(Feedback *feedback, uint64_t place, double now)
+{
+    Subscriber *subscriber = &feedback->subscribers[place];
+    const Peer *to = &subscriber->to;
+    const double earned = (now - subscriber->allowance_time) * MESSAGES_A_SECOND;
+    subscriber->allowance =
+        to->connection ? LONGEST_STREAM_BURST : fmin(subscriber->allowance + earned, LONGEST_BURST);
+    subscriber->allowance_time = now;
+    while (subscriber->owed && subscriber->allowance >= 1 &&
+           !(to->connection && tcp_is_behind(feedback->outbox->tcp, to))) {
+        Feed *feed = &feedback->feeds.feeds[subscriber->cursor];
+        subscriber->cursor = (subscriber->cursor + 1) % feedback->feeds.count;
+        if (feed->owed & bit(place)) {
+            FeedMessage out;
+            feed_read(feed, &out);
+            outbox_send(feedback->outbox, to, &out.message);
+            let_off(feedback, feed, bit(place));
+            subscriber->allowance--;
+        }
+    }
+}
+
+double feedback_send(Feedback *feedback)
+{
+    const double now = steady_clock();
+    if (feedback->listening && now >= feedback->meter_time)
+        feedback->meter_time = now + (owe_readings(feedback) ? METER_INTERVAL : 1);
+    double wait = feedback->listening ? feedback->meter_time - now : INFINITY;
+
+    EACH_BIT(feedback->present) {
+        const Subscriber *subscriber = &feedback->subscribers[place];
+        const bool is_gone =
+            subscriber->to.connection && !tcp_is_open(feedback->outbox->tcp, &subscriber->to);
+        if (!is_gone)
+            serve(feedback, place, now);
+        if (is_gone || (!subscriber->owed && !(feedback->listening & bit(place))))
+            drop(feedback, bit(place));
+        else if (subscriber->owed)
+            wait = fmin(wait, PACE);
+    }
+    return wait;
+}

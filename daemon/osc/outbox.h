@@ -1,0 +1,24 @@
+// Sends messages to peers, over whichever transport each uses. Never blocks.
+#pragma once
+
+#include "daemon/osc/packet.h"
+#include "daemon/osc/tcp.h"
+#include "daemon/osc/udp.h"
+
+typedef struct {
+    Udp *udp;
+    Tcp *tcp;
+    const OscConfig *config;
+    char bytes[65507]; // the most that a datagram holds
+} Outbox;
+
+// Both are false if the message is too large for a packet.
+bool outbox_send(Outbox *outbox, const Peer *peer, const Message *message);
+// Also to the feedbackPort of the peer's host.
+bool outbox_reply(Outbox *outbox, const Peer *peer, const Message *message);
+
+// /weft/error ADDRESS REASON
+void outbox_reply_error(Outbox *outbox, const Peer *peer, const char *address, const char *reason);
+
+// The same host, at a UDP port.
+Peer peer_at_port(const Peer *peer, unsigned port);

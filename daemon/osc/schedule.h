@@ -1,0 +1,31 @@
+// Messages that wait: for their time tag, or for earlier work to end.
+#pragma once
+
+#include "daemon/control/message.h"
+#include "daemon/osc/peer.h"
+
+enum { MAX_WAITING = 4096, MAX_WAITING_BYTES = 16 << 20, FURTHEST_SECONDS = 600 };
+
+typedef struct {
+    double time;
+    Peer peer;
+    Message *messages;
+    unsigned count;
+} Waiting;
+
+// In order of time, then of arrival. Starts as all zeros.
+typedef struct {
+    unsigned count;
+    size_t bytes;
+    Waiting items[MAX_WAITING];
+} Schedule;
+
+bool schedule_has_room(const Schedule *schedule, unsigned items, size_t bytes);
+
+// Copies the messages. False if there is no room.
+bool schedule_add(Schedule *schedule, double time, const Peer *peer, const Message *messages,
+                  unsigned count);
+
+// The caller frees its messages.
+Waiting schedule_take(Schedule *schedule, unsigned index);
+void schedule_clear(Schedule *schedule);

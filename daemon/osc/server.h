@@ -1,0 +1,29 @@
+// The OSC server: from a packet to the store, and back.
+#pragma once
+
+#include <event2/event.h>
+
+#include "daemon/audio/jack_link.h"
+#include "daemon/control/presets.h"
+#include "daemon/control/setup.h"
+
+typedef struct Server Server;
+
+// What the server works with. All of it must outlive the server.
+typedef struct {
+    struct event_base *loop;
+    const OscConfig *config;
+    const Setup *setup;
+    Presets *presets;
+    JackLink *const *jack; // NULL inside until it is started
+} ServerParts;
+
+// NULL, with the reason logged, on failure.
+Server *server_open(ServerParts parts);
+void server_close(Server *server);
+
+// Call when the setup has been replaced by another.
+void server_rebind(Server *server);
+
+// Does whatever has become due. Call when JACK's state changes, or a file has been written.
+void server_settle(Server *server);

@@ -1,0 +1,247 @@
+#include "daemon/osc/tcp.h"
+
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+#include <event2/listener.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/log.h"
+#include "daemon/osc/framing.h"
+
+// Bytes waiting to be sent. Past the first, we stop reading what the client asks; past the
+// second, which a single packet of patterns could reach, we hang up.
+enum { BEHIND = 32 << 10, HOPELESS = 1 << 20 };
+enum { PARTING_SECONDS = 2, IDLE_SECONDS = 60 };
+
+typedef struct {
+    Tcp *tcp;
+    Peer peer;
+    struct bufferevent *stream;
+    bool is_parting; // nothing more is read or queued; it closes once its output has gone
+    Deframer deframer;
+} Connection;
+
+typedef struct {
+    Tcp *tcp;
+    struct evconnlistener *listener;
+} Door;
+
+struct Tcp {
+    const Receiver *receiver;
+    Door doors[MAX_SOCKETS];
+    Connection *connections[MAX_CONNECTIONS]; // by their number, modulo the size
+    uint64_t accepted;
+    unsigned char framed[MAX_FRAMED];
+};
+
+static Connection *find(Tcp *tcp, const Peer *peer)
+{
+    Connection *connection = tcp->connections[peer->connection % MAX_CONNECTIONS];
+    return connection && connection->peer.connection == peer->connection && !connection->is_parting
+               ? connection
+               : NULL;
+}
+
+static size_t backlog(const Connection *connection)
+{
+    return evbuffer_get_length(bufferevent_get_output(connection->stream));
+}
+
+static void hang_up(Connection *connection)
+{
+    connection->tcp->connections[connection->peer.connection % MAX_CONNECTIONS] = NULL;
+    bufferevent_free(connection->stream);
+    free(connection);
+}
+
+// The connection is freed later, from the loop: its reader may be running now.
+static void part(Connection *connection)
+{
+    connection->is_parting = true;
+    bufferevent_disable(connection->stream, EV_READ);
+    bufferevent_set_timeouts(connection->stream, NULL, &(struct timeval){PARTING_SECONDS, 0});
+    bufferevent_trigger(connection->stream, EV_WRITE, BEV_TRIG_DEFER_CALLBACKS);
+}
+
+static size_t frame_error(Tcp *tcp, Framing framing, const char *reason)
+{
+    char packet[MAX_REMARK];
+    const Arg args[] = {text_arg(""), text_arg(reason)};
+    const size_t size = packet_encode(packet, sizeof packet, &(Message){"/weft/error", args, 2, 0});
+    return frame_packet(tcp->framed, framing, packet, size);
+}
+
+static void part_with_error(Connection *connection, const char *reason)
+{
+    Tcp *tcp = connection->tcp;
+    bufferevent_write(connection->stream, tcp->framed,
+                      frame_error(tcp, connection->deframer.framing, reason));
+    part(connection);
+    tcp->receiver->refused(tcp->receiver->context, &connection->peer, reason);
+}
+
+static void on_read(struct bufferevent *stream, void *context)
+{
+    Connection *connection = context;
+    const Receiver *receiver = connection->tcp->receiver;
+    struct evbuffer *input = bufferevent_get_input(stream);
+    const size_t size = evbuffer_get_length(input);
+    const unsigned char *const start = evbuffer_pullup(input, -1);
+    const unsigned char *bytes = start;
+
+    while (start && bytes < start + size && !connection->is_parting &&
+           backlog(connection) < BEHIND) {
+        Deframer *deframer = &connection->deframer;
+        const Deframed result = deframe(deframer, &bytes, start + size);
+        if (result == DEFRAME_PACKET)
+            receiver->packet(receiver->context, &connection->peer, deframer->packet,
+                             deframer->length);
+        else if (result == DEFRAME_TOO_LARGE)
+            part_with_error(connection, "the packet is past the limit of 64 KiB, or has no length "
+                                        "or SLIP framing");
+    }
+    evbuffer_drain(input, (size_t)(bytes - start));
+    if (backlog(connection) >= BEHIND)
+        bufferevent_disable(stream, EV_READ);
+    receiver->pause(receiver->context);
+}
+
+static void on_all_written(struct bufferevent *stream, void *context)
+{
+    Connection *connection = context;
+    if (connection->is_parting && !backlog(connection)) {
+        hang_up(connection);
+    } else if (!connection->is_parting && !(bufferevent_get_enabled(stream) & EV_READ)) {
+        bufferevent_enable(stream, EV_READ);
+        on_read(stream, connection);
+    }
+}
+
+static void on_event(struct bufferevent *stream, short what, void *context)
+{
+    (void)stream;
+    if (what & BEV_EVENT_EOF && what & BEV_EVENT_READING) // it may still be listening for answers
+        part(context);
+    else
+        hang_up(context);
+}
+
+static void tune_socket(int fd)
+{
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    // A tablet that goes to sleep never closes its connection.
+    setsockopt(fd, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
+    setsockopt(fd, IPPROTO_TCP, TCP_KEEPIDLE, &(int){IDLE_SECONDS}, sizeof(int));
+    setsockopt(fd, IPPROTO_TCP, TCP_KEEPINTVL, &(int){IDLE_SECONDS / 6}, sizeof(int));
+}
+
+static bool admit(Tcp *tcp, struct event_base *loop, int fd, Peer peer)
+{
+    unsigned place = 0;
+    while (place < MAX_CONNECTIONS && tcp->connections[place])
+        place++;
+    if (place == MAX_CONNECTIONS) {
+        const char *reason = "the limit of 64 connections is reached; close one, or use UDP";
+        send(fd, tcp->framed, frame_error(tcp, FRAMING_LENGTH, reason), MSG_NOSIGNAL);
+        tcp->receiver->refused(tcp->receiver->context, &peer, reason);
+        return false;
+    }
+    Connection *connection = calloc(1, sizeof *connection);
+    struct bufferevent *stream =
+        connection ? bufferevent_socket_new(loop, fd, BEV_OPT_CLOSE_ON_FREE) : NULL;
+    if (!stream) {
+        free(connection);
+        return false;
+    }
+    tune_socket(fd);
+    peer.connection = ++tcp->accepted * MAX_CONNECTIONS + place;
+    connection->tcp = tcp;
+    connection->peer = peer;
+    connection->stream = stream;
+    tcp->connections[place] = connection;
+    bufferevent_setcb(stream, on_read, on_all_written, on_event, connection);
+    bufferevent_enable(stream, EV_READ);
+    return true;
+}
+
+static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struct sockaddr *address,
+                      int size, void *context)
+{
+    const Door *door = context;
+    Tcp *tcp = door->tcp;
+    SocketAddress from = {0};
+    memcpy(&from, address, (size_t)size < sizeof from.v6 ? (size_t)size : sizeof from.v6);
+    const Peer peer = peer_from(&from, (unsigned)(door - tcp->doors));
+    if (!osc_config_allows(tcp->receiver->config, &peer.host))
+        tcp->receiver->barred(tcp->receiver->context, &peer);
+    else if (admit(tcp, evconnlistener_get_base(listener), fd, peer))
+        return;
+    close(fd);
+}
+
+Tcp *tcp_open(struct event_base *loop, const Receiver *receiver)
+{
+    int fds[MAX_SOCKETS];
+    Tcp *tcp = calloc(1, sizeof *tcp);
+    if (!tcp || !sockets_open(fds, SOCK_STREAM, receiver->config)) {
+        free(tcp);
+        return NULL;
+    }
+    tcp->receiver = receiver;
+    bool fine = true;
+    for (unsigned i = 0; i < MAX_SOCKETS; i++) {
+        Door *door = &tcp->doors[i];
+        door->tcp = tcp;
+        if (fds[i] >= 0)
+            door->listener = evconnlistener_new(
+                loop, on_accept, door, LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, fds[i]);
+        if (fds[i] >= 0 && !door->listener) {
+            close(fds[i]);
+            fine = false;
+        }
+    }
+    if (fine)
+        return tcp;
+    log_error("out of memory");
+    tcp_close(tcp);
+    return NULL;
+}
+
+void tcp_close(Tcp *tcp)
+{
+    for (unsigned i = 0; tcp && i < MAX_CONNECTIONS; i++)
+        if (tcp->connections[i])
+            hang_up(tcp->connections[i]);
+    for (unsigned i = 0; tcp && i < MAX_SOCKETS; i++)
+        if (tcp->doors[i].listener)
+            evconnlistener_free(tcp->doors[i].listener);
+    free(tcp);
+}
+
+bool tcp_send(Tcp *tcp, const Peer *peer, const void *bytes, size_t size)
+{
+    Connection *connection = find(tcp, peer);
+    if (!connection)
+        return false;
+    if (backlog(connection) > HOPELESS) {
+        part_with_error(connection,
+                        "answers are piling up unread; read them, or ask for less at once");
+        return false;
+    }
+    size = frame_packet(tcp->framed, connection->deframer.framing, bytes, size);
+    return bufferevent_write(connection->stream, tcp->framed, size) == 0;
+}
+
+bool tcp_is_open(Tcp *tcp, const Peer *peer)
+{
+    return find(tcp, peer) != NULL;
+}
+
+bool tcp_is_behind(Tcp *tcp, const Peer *peer)
+{
+    const Connection *connection = find(tcp, peer);
+    return connection && backlog(connection) >= BEHIND / 2;
+}
