@@ -1,0 +1,3 @@
+file(GLOB sources CONFIGURE_DEPENDS weftctl/*.c weftctl/*/*.c)
+add_executable(weftctl ${sources})
+target_link_libraries(weftctl PRIVATE daemon PkgConfig::zlib)
