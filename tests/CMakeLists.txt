@@ -1,0 +1,21 @@
+add_executable(jack_probe tools/jack_probe.c)
+target_link_libraries(jack_probe PRIVATE PkgConfig::jack PkgConfig::sndfile)
+
+# The sanitizers replace malloc themselves.
+if(NOT WEFT_SANITIZE)
+  add_library(audio_watch MODULE tools/audio_watch.c)
+  target_include_directories(audio_watch PRIVATE ${jack_INCLUDE_DIRS})
+  set_target_properties(audio_watch PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+endif()
+
+pkg_check_modules(check IMPORTED_TARGET check)
+if(check_FOUND)
+  file(GLOB sources CONFIGURE_DEPENDS unit/*.c)
+  add_executable(unit_tests ${sources})
+  target_link_libraries(unit_tests PRIVATE daemon PkgConfig::check)
+  target_compile_options(unit_tests PRIVATE -Wno-conversion)
+  add_test(NAME unit COMMAND unit_tests)
+endif()
+
+add_executable(control_latency bench/control_latency.c)
+target_link_libraries(control_latency PRIVATE PkgConfig::jack PkgConfig::liblo)

@@ -1,0 +1,87 @@
+"""What the running daemon costs, and how it answers, at 48 kHz and 256 frames."""
+import contextlib
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from support import osc
+from support.live import Daemon, Jack
+from support.weft import BUILD, RATE, ROOT
+
+SECONDS = 10
+PERIOD_MS = 256 / RATE * 1000
+
+
+@contextlib.contextmanager
+def playing(config, **others):
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        jack = Jack().start(synchronous=False)
+        stack.callback(jack.stop)
+        weft = Daemon(Path(folder), jack, config, **others)
+        stack.callback(weft.stop)
+        yield weft.start().wait_for("running")
+
+
+def cpu_seconds(weft):
+    tasks = Path(f"/proc/{weft.process.pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def measure(weft, work):
+    """Returns the share of a core, and the xruns, during the work."""
+    xruns, cpu, began = weft.osc.get("/weft/status/xruns"), cpu_seconds(weft), time.monotonic()
+    work()
+    share = (cpu_seconds(weft) - cpu) / (time.monotonic() - began)
+    return share, weft.osc.get("/weft/status/xruns") - xruns
+
+
+def flood(weft):
+    flooder, began = osc.Client(weft.port), time.monotonic()
+    packets = [osc.message("/tone/freq", 500.0 + n) for n in range(100)]
+    for hundred in range(1000 * SECONDS):
+        for packet in packets:
+            flooder.write(packet)
+        time.sleep(max(began + hundred / 1000 - time.monotonic(), 0))
+    print(f"flood: {100000 * SECONDS / (time.monotonic() - began):.0f} messages a second")
+
+
+def empty_chain():
+    with playing([]) as weft:
+        share, xruns = measure(weft, lambda: time.sleep(SECONDS))
+        print(f"no modules: {share:.2%} of a core, {xruns} xruns")
+
+
+def default_chain():
+    with playing(ROOT / "conf/weft.conf") as weft:
+        print("kernels:", weft.osc.get("/weft/status/kernels"))
+        share, xruns = measure(weft, lambda: time.sleep(SECONDS))
+        memory = weft.memory_kb("RssAnon", "RssFile")
+        print(f"default chain: {share:.2%} of a core (wanted: under 1%), {xruns} xruns")
+        print(f"memory apart from JACK's shared: {memory / 1000:.1f} MB (wanted: under 20)")
+
+        share, xruns = measure(weft, lambda: flood(weft))
+        grown = weft.memory_kb("RssAnon", "RssFile") - memory
+        print(
+            f"flood: {share:.0%} of a core, {xruns} xruns, {grown} kB more memory,",
+            weft.osc.get("/weft/status/dropped"),
+            "dropped, last value",
+            weft.osc.get("/tone/freq"),
+        )
+
+
+def control_latency():
+    with playing([{"type": "sine", "amplitude": 0, "smoothing": 0}]) as weft:
+        told = weft.server.run(BUILD / "bin/control_latency", weft.port, 2000)
+    median, high = np.percentile(np.array(told.split(), float) / 1000, [50, 99])
+    print(
+        f"packet to callback: median {median:.2f} ms, 99th percentile {high:.2f} ms",
+        f"(wanted: under {PERIOD_MS + 1:.2f})",
+    )
+
+
+if __name__ == "__main__":
+    empty_chain()
+    default_chain()
+    control_latency()

@@ -1,0 +1,143 @@
+"""No change clicks or bursts, over a 200 Hz tone at -6 dBFS."""
+import itertools
+
+import numpy as np
+import pytest
+import scipy.signal
+
+from support.formulas import coeffs, raised_cosine
+from support.listen import CLICK, assert_smooth, level, treble
+from support.walk import parameters_of, settable, values_to_try
+from support.weft import RATE, assert_close, db, module_types, render, tone
+
+STEP = 28807  # 0.6 s, and never the same phase of the tone twice
+
+# A frequency that slides is heard at every pitch on its way; see "Clicks" in docs/osc.md.
+SWEEPS = {
+    ("pulse", "/pulse/freq"): [20, 300, 110],
+    ("sine", "/sine/freq"): [20, 1000, 200],
+    ("hilbert", "/modulate/modBin"): [-80, 80, 0],
+}
+# Noise is all treble, and its largest sample differs from one moment to the next.
+TONAL = [name for name in module_types() if name != "noise"]
+
+
+def stereo_tone(frames):
+    return np.tile(tone(200, frames / RATE)[:, None], 2)
+
+
+def assert_jumps_are_smooth(config, jumps, step=STEP, **others):
+    """Each jump is a list of script lines without their time."""
+    script = [(step * n, *line) for n, lines in enumerate(jumps, 1) for line in lines]
+    out = render(config, stereo_tone(step * (len(jumps) + 1)), script=script, **others)
+    high = treble(out)
+    for n, lines in enumerate(jumps, 1):
+        assert_smooth(out, high, slice(step * n, step * (n + 1)), lines)
+
+
+def every_jump(values):
+    return [value for pair in itertools.permutations(values, 2) for value in pair]
+
+
+@pytest.mark.parametrize("name", TONAL)
+def test_any_jump_of_any_parameter(name):
+    config = module_types()[name]["example"]
+    for address, parameter in settable(parameters_of(config)):
+        if parameter["precise"]:  # these have their own test: most jumps of one are unstable
+            continue
+        values = SWEEPS.get((name, address)) or values_to_try(parameter)
+        assert_jumps_are_smooth(config, [[(address, value)] for value in every_jump(values)])
+
+
+@pytest.mark.parametrize("name", TONAL)
+def test_a_fader_that_sends_100_values_a_second(name):
+    config = module_types()[name]["example"]
+    for address, parameter in settable(parameters_of(config)):
+        if parameter["precise"] or parameter["type"] == "choice" or (name, address) in SWEEPS:
+            continue
+        # Up and down three times a second. What it may sound like is each position, held.
+        positions = abs(np.arange(100) / 16 % 2 - 1)
+        script = [(9600 + 480 * n, f"{address}/norm", x) for n, x in enumerate(positions)]
+        out = render(config, stereo_tone(RATE + 19200), script=script)
+        held = [(19200 * n, f"{address}/norm", x) for n, x in enumerate(positions[:17])]
+        still = render(config, stereo_tone(19200 * 17), script=held)
+        settled = np.arange(len(still)) % 19200 > 4800
+        loudest = abs(still[settled]).max()
+        allowed = treble(still)[settled].max() + CLICK * max(loudest / 0.5, 1)
+        assert treble(out)[9600:].max() <= allowed, address
+        assert abs(out[9600:]).max() <= 1.5 * loudest, address
+
+
+FAR_APART = [
+    ("highpass", 20, 10),
+    ("highpass", 12000, 10),
+    ("lowpass", 12000, 100),
+    ("lowpass", 12100, 60),
+    ("bandpass", 200, 100),
+    ("lowpass", 240, 100),
+    ("lowpass", 20, 0.5),
+    ("notch", 200, 5),
+    ("peaking", 200, 2, 24),
+    ("allpass", 9000, 300),
+    ("highshelf", 5000, 5, 30),
+    ("lowpass", 23900, 0.01),
+]
+
+
+def test_raw_coefficients_jump_between_far_apart_filters():
+    filters = [coeffs(*design) for design in FAR_APART] + [[-1, 0, 0, 0, 0], [0, 0, 1, 0, 0]]
+    jumps = [[("/biquad/coeffs", *values)] for values in every_jump(filters)]
+    assert_jumps_are_smooth([{"type": "biquad"}], jumps, step=RATE + 7)
+
+
+def test_random_stable_filters():
+    random = np.random.default_rng(5)
+    jumps = []
+    for radius, angle in zip(
+        1 - 10 ** random.uniform(-3, 0, 200), 10 ** random.uniform(-2.5, 0.49, 200)
+    ):
+        a = [1, -2 * radius * np.cos(angle), radius**2]
+        b = random.uniform(-1, 1, 3)
+        at_tone = abs(scipy.signal.freqz(b, a, [200], fs=RATE)[1][0])
+        peak = abs(scipy.signal.freqz(b, a, np.r_[np.linspace(0, np.pi, 99), angle])[1]).max()
+        jumps.append([("/biquad/coeffs", *(b / max(at_tone, peak / 100)), *a[1:])])
+    assert_jumps_are_smooth([{"type": "biquad"}], jumps)
+
+
+def test_the_level_of_noise_is_ramped():
+    steady = render([{"type": "noise"}], seconds=0.1)[:, 0]
+    out = render([{"type": "noise"}], seconds=0.1, script=[(99, "/noise/amplitude", 0)])
+    assert_close(out, steady * (1 - raised_cosine(4800, 99)))
+
+
+def test_a_switch_thrown_back_in_mid_ramp():
+    script = [(9600 + 433 * n, "/gain/invert", n % 2) for n in range(1, 60)]
+    assert treble(render([{"type": "gain"}], stereo_tone(RATE), script=script))[4800:].max() < CLICK
+
+
+@pytest.mark.parametrize("kind", ["biquad", "eq"])
+@pytest.mark.parametrize("steps", [1, 50])
+def test_a_dragged_bass_filter_keeps_its_ringing(kind, steps):
+    peak = {"shape": "peaking", "freq": 50, "q": 8, "gain": 12}
+    module = {"type": "biquad", **peak} if kind == "biquad" else {"type": "eq", "bands": [peak]}
+    address = "/biquad/gain" if kind == "biquad" else "/eq/1/gain"
+    script = [(RATE + 480 * n, address, 12 + 0.5 * (n + 1) / steps) for n in range(steps)]
+    cycles = db(level(render([module], tone(50, 3, 0.1), script=script)[:, 0], 960)[50:] / 0.1)
+    assert 11.99 < cycles.min() and cycles.max() < 12.51
+    assert cycles[-1] == pytest.approx(12.5, abs=0.01)
+
+
+def test_a_bass_filter_dragged_in_frequency_keeps_it_too():
+    script = [(RATE + 480 * n, "/biquad/freq", 50 + 0.005 * n) for n in range(100)]
+    out = render(
+        [{"type": "biquad", "shape": "peaking", "freq": 50, "q": 8, "gain": 12}],
+        tone(50, 3, 0.1),
+        script=script,
+    )
+    cycles = db(level(out[:, 0], 960)[50:] / 0.1)
+    assert cycles.min() > cycles[-1] - 0.05
+
+
+def test_the_measure_hears_a_click():
+    with pytest.raises(AssertionError):
+        assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])

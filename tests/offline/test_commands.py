@@ -1,0 +1,173 @@
+"""weftd's command line, and render's files and scripts."""
+import os
+import pty
+import resource
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+
+from support.formulas import raised_cosine
+from support.weft import (
+    RATE,
+    WEFTCTL,
+    WEFTD,
+    assert_close,
+    config_text,
+    module_types,
+    noise,
+    render,
+    run,
+)
+
+STEPPED = [{"type": "sine", "amplitude": 0, "smoothing": 0}]
+
+
+@pytest.fixture
+def weftd(tmp_path):
+    (tmp_path / "a.conf").write_text(config_text([{"type": "gain", "gain": 20}]))
+    soundfile.write(tmp_path / "in.wav", noise(1000, 3) / 2, 44100, "FLOAT")
+    return lambda line, **options: run(WEFTD, *line.split(), cwd=tmp_path, **options)
+
+
+@pytest.mark.parametrize("program", [WEFTD, WEFTCTL])
+def test_help_and_version(program):
+    assert run(program, "--help").stdout.startswith(f"Usage: {program.name}")
+    assert run(program, "--version").stdout.startswith(f"{program.name} 0.")
+
+
+@pytest.mark.parametrize(
+    "line, told",
+    [
+        ("chekc", 'did you mean "check"?'),
+        ("a.conf", "goes after -c"),
+        ("--loud", "no option --loud"),
+        ("-c", "needs a value"),
+        ("check -c a.conf -o x", "--output does not go with"),
+        ("modules biqaud", 'did you mean "biquad"?'),
+        ("render -c a.conf -o x.wav", "or --seconds"),
+        ("render -c a.conf -i in.wav -o x.wav --period 0", "from 1 to 8192"),
+        ("render -c a.conf -i in.wav -o x.mp4", "end the name in .wav"),
+        ("render -c a.conf -i none.wav -o x.wav", "No such file"),
+        ("render -c a.conf -i a.conf -o x.wav", "Give a WAV"),
+        ("render -c a.conf -i in.wav -o ./in.wav", "both the input and the output"),
+    ],
+)
+def test_a_wrong_command_line_exits_2(weftd, line, told):
+    assert told in weftd(line, status=2).stderr
+
+
+def test_an_unknown_kernel_set_is_refused(weftd):
+    assert (
+        "baseline" in weftd("modules", status=2, env={**os.environ, "WEFT_KERNELS": "mmx"}).stderr
+    )
+
+
+def test_modules_lists_every_type_and_setting(weftd):
+    assert [line.split()[0] for line in weftd("modules").stdout.splitlines()] == list(
+        module_types()
+    )
+    told = weftd("modules delay").stdout
+    assert all(name in told for name in ("farrowLength", "polyMultiplicand", "smoothing"))
+
+
+def test_render_keeps_the_files_rate_length_and_channels_and_does_not_clip(weftd, tmp_path):
+    weftd("render -c a.conf -i in.wav -o out.wav")
+    out, rate = soundfile.read(tmp_path / "out.wav")
+    assert (rate, soundfile.info(tmp_path / "out.wav").subtype) == (44100, "FLOAT")
+    assert_close(out, noise(1000, 3) * 5)
+
+
+def test_seconds_pads_or_cuts_and_mono_feeds_every_input():
+    sound = noise(5000)
+    assert_close(
+        render([], sound, seconds=0.2, jack={"inputs": 3}),
+        np.tile(np.r_[sound, np.zeros((4600, 1))], 3),
+    )
+    assert_close(render([], sound, seconds=0.01), sound[:480])
+
+
+def test_other_channel_counts_are_an_error(weftd, tmp_path):
+    (tmp_path / "a.conf").write_text(config_text([], jack={"inputs": 2}))
+    assert (
+        "2 inputs, and in.wav has 3"
+        in weftd("render -c a.conf -i in.wav -o out.wav", status=2).stderr
+    )
+
+
+def test_a_failed_write_leaves_the_old_file(weftd, tmp_path):
+    (tmp_path / "out.wav").write_text("precious")
+    weftd(
+        "render -c a.conf --seconds 5 -o out.wav",
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)),
+    )
+    assert [path.read_text() for path in tmp_path.glob("out*")] == ["precious"]
+
+
+@pytest.mark.parametrize("period", [1, 256, 8192])
+def test_a_script_is_exact_to_the_sample(period):
+    script = [
+        (4000.6, "/sine/offset", 3),
+        (0, "/sine/offset", 1),
+        (257.4, "/sine/offset", 2),
+        (4100, "/weft/reset"),
+    ]
+    out = render(STEPPED, seconds=0.1, script=script, period=period)[:, 0]
+    assert list(out) == [1] * 257 + [2] * 3744 + [3] * 99 + [0] * 700
+
+
+def test_a_change_on_every_sample_overfills_the_ring_and_is_still_exact():
+    script = [(n, "/sine/offset", n) for n in range(12000)]
+    assert list(render(STEPPED, seconds=0.25, script=script, period=8192)[:, 0]) == list(
+        range(12000)
+    )
+
+
+def test_a_change_at_time_0_is_ramped_like_any_other():
+    out = render(
+        [{"type": "gain"}], np.ones(2000), script=[(0, "/gain/mute", "true")], smoothing=30
+    )
+    assert_close(out, 1 - raised_cosine(2000, 0, 0.03 * RATE))
+
+
+def test_lines_of_one_time_are_judged_together():
+    script = [(10, "/biquad/a1", -1.5), (10, "/biquad/a2", 0.75)]  # the first alone is unstable
+    assert render([{"type": "biquad"}], np.ones(4000), script=script)[-1] == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    "line, told",
+    [
+        ("1 /gain/gian 3", 'did you mean "gain"?'),
+        ("1 /gain/gain", "a value must follow"),
+        ("1 /gain/gain -3,5", "decimals with a point"),
+        ("1 /gain/gain nan", "not a number"),
+        ("-1 /gain/gain 0", "not a time"),
+        ("/gain/gain 0", "not a time"),
+        ("1 gain 0", "an address"),
+        ("0 /gain/gain 1 2", "takes 1 or 3 values"),
+        ("1 /weft/sync", "running daemon"),
+    ],
+)
+def test_a_wrong_line_is_an_error_with_its_number(weftd, tmp_path, line, told):
+    (tmp_path / "s.txt").write_text(f"# start\n0 /gain/mute 0  # fine\n\n{line}")
+    error = weftd("render -c a.conf -i in.wav -o out.wav --script s.txt", status=2).stderr
+    assert error.startswith("s.txt:4: ") and told in error
+    assert not list(tmp_path.glob("out*"))
+
+
+def test_a_long_render_shows_progress_on_a_terminal_and_can_be_stopped(tmp_path):
+    (tmp_path / "a.conf").write_text(config_text([{"type": "brickwall", "length": 4}]))
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen(
+        [WEFTD, *"render -c a.conf --seconds 10000 -o out.wav".split()], cwd=tmp_path, stderr=theirs
+    )
+    os.close(theirs)
+    shown = os.read(ours, 200)
+    process.terminate()
+    assert process.wait(20) == 1
+    os.close(ours)
+    assert shown.startswith(b"\r[#") and b"%" in shown
+    assert not list(tmp_path.glob("out*"))

@@ -1,0 +1,216 @@
+"""What `weftd check` says about a file."""
+import re
+
+import pytest
+
+from support.weft import WEFTD, run
+
+
+@pytest.fixture
+def check(tmp_path):
+    def checked(text, *options, status=0):
+        (tmp_path / "studio.conf").write_bytes(text if isinstance(text, bytes) else text.encode())
+        return run(WEFTD, "check", "-c", "studio.conf", *options, status=status, cwd=tmp_path)
+
+    return checked
+
+
+# Each stands on line 3 of a list of modules.
+WRONG_MODULES = [
+    (
+        '{ type = "brickwall"; hihg = 3; }',
+        'module "brickwall": no setting "hihg"; did you mean "high"?',
+    ),
+    ('{ type = "biqaud"; }', 'did you mean "biquad"?'),
+    ('{ name = "x"; }', "needs a type"),
+    ('"gain"', "a module is a group"),
+    ('{ type = "gain"; }, { type = "gain"; }', "give this one a name of its own"),
+    ('{ type = "gain"; name = "a/b"; }', "letters, digits, _ and -"),
+    ('{ type = "gain"; name = "weft"; }', "choose another"),
+    ('{ type = "gain"; gain = 1; Gain = 2; }', "given twice"),
+    ('{ type = "gain"; gain = 1; gain = 2; }', "given twice"),
+    ('{ type = "gain"; gain = [1, 2, 3]; }', "3 values for 2 channels"),
+    ('{ type = "gain"; gain = []; }', "empty list"),
+    ('{ type = "gain"; gain = "-3"; }', "without quotes"),
+    ('{ type = "gain"; mute = "yes"; }', "true or false"),
+    ('{ type = "gain"; range = { gian = [0, 1]; }; }', 'did you mean "gain"?'),
+    ('{ type = "gain"; in = "inptu"; }', 'did you mean "input"?'),
+    ('{ type = "gain"; in = "input.3"; }', 'the last channel there is "input.2"'),
+    ('{ type = "gain"; in = "input.0"; }', "count from 1"),
+    ('{ type = "gain"; in = "gain"; }', "a delay with feedthrough = false"),
+    ('{ type = "delay"; in = "gain"; }, { type = "gain"; }', "a delay with feedthrough = false"),
+    ('{ type = "delay"; delay = "sine"; }, { type = "sine"; }', "move that up"),
+    ('{ type = "delay"; delay = ["input.1", 3]; }', "mixes numbers and sources"),
+    ('{ type = "delay"; delay = "5 ms"; }', "without quotes or a unit"),
+    ('{ type = "delay"; delay = 1; taps = [1]; }', "one or the other"),
+    ('{ type = "delay"; unit = "ms"; maxDelay = 60001; }', "from 0 to 60000 ms"),
+    ('{ type = "delay"; interpolation = "fir"; maxDelay = 2; }', "from 3 to"),
+    ('{ type = "delay"; smallDelay = "offCenter"; }', 'goes with interpolation = "farrow"'),
+    ('{ type = "delay"; interpolation = "fir"; bandwidth = 0.5; halfLength = 65; }', "at most 64"),
+    ('{ type = "delay"; interpolation = "fir"; halfLength = 65535; points = 65535; }', "1 GiB"),
+    ('{ type = "delay"; fixed = { accumulator = [32, 30]; }; }', 'add an "output"'),
+    ('{ type = "delay"; fixed = { input = [25, 0]; }; }', "2 to 24 bits"),
+    ('{ type = "delay"; validRange = [0, 1]; }', "can only be read"),
+    ('{ type = "delay"; feedthrough = false; in = "mix"; }, { type = "mix"; }', 'set "channels"'),
+    ('{ type = "biquad"; freq = 100; }', "needs a shape"),
+    ('{ type = "biquad"; shape = "notch"; b0 = 1; }', "for the raw shape"),
+    ('{ type = "biquad"; a2 = 1; }', "unstable"),
+    ('{ type = "biquad"; coeffs = [1, 0, 0, 1, 0, 0]; }', "5 numbers, not 6"),
+    ('{ type = "biquad"; shape = "bell"; }', "use one of: raw, lowpass"),
+    ('{ type = "eq"; bands = ({ shape = "notch"; frq = 1; }); }', 'did you mean "freq"?'),
+    ('{ type = "brickwall"; length = 2; }', "from 4 to 65536"),
+    ('{ type = "brickwall"; length = 4294968320; }', "from 4 to 65536"),
+    ('{ type = "brickwall"; length = 100.5; }', "whole number"),
+    ('{ type = "brickwall"; channels = 3; }', "cannot become 3"),
+    ('{ type = "mix"; matrix = ([1, 2, 3]); }', "each of the 2 channels"),
+    ('{ type = "mix"; bypass = true; }', 'has no "bypass"'),
+    ('{ type = "pulse"; in = "input"; }', "takes none"),
+    ('{ type = "pulse"; freq = "input"; }', 'pick one, such as "input.1"'),
+    (
+        '{ type = "modulate"; }',
+        'output: "modulate" is a complex stream, and JACK ports are real '
+        'streams; add { type = "real"; } after it',
+    ),
+    ('{ type = "frame"; }', 'add { type = "overlap"; }'),
+    ('{ type = "fft"; }', 'add { type = "frame"; } between'),
+    ('{ type = "frame"; }, { type = "ifft"; }', 'add { type = "fft"; }'),
+    ('{ type = "frame"; }, { type = "biquad"; }', 'add { type = "overlap"; } between'),
+    ('{ type = "frame"; size = 1000; }, { type = "fft"; }', '"padTo"'),
+    ('{ type = "hilbert"; }, { type = "brickwall"; }', 'add { type = "real"; } between'),
+    (
+        '{ type = "hilbert"; }, { type = "gain"; in = ["input", "hilbert"]; }',
+        'add { type = "real"; }',
+    ),
+    ('{ type = "frame"; }, { type = "multiply"; by = "input"; }', 'add { type = "frame"; }'),
+    ('{ type = "complex"; in = "input.1"; }', "an even number"),
+    ('{ type = "noise"; channels = 200; }, { type = "delay"; taps = [1, 2]; }', "limit of 256"),
+    (
+        '{ type = "gain"; }, { type = "sine"; }, { type = "delay"; }',
+        'say which you mean: in = "gain"',
+    ),
+    ('{ type = "gain"; }, { type = "sine"; }', 'say which you mean: output = "gain"'),
+    ('{ type = "gain"; gain = -3,5; }', "decimals with a point"),
+    ('{ type = "gain"; gain = 3dB; }', "without a unit"),
+    ('{ type = "gain"; gain = 3 dB; }', "without a unit"),
+    ('{ type = "gain"; gain = 1e999; }', "too large"),
+    ('{ type = "gain"; gain = .; }', "not a number"),
+    ('{ type = "gain"; gain = −3; }', "minus sign"),
+    ("{ type = “gain”; }", "curly quotes"),
+    ("{ type = gain; }", 'text goes in quotes: "gain"'),
+    ('{ type = "gain; }', "a quote is missing"),
+    ('{ type = "gain"; } { type = "meter"; }', "a comma is missing"),
+    ('{ type = "gain"; } /* the rest', "never ends"),
+    ("(" * 17 + ")" * 17, "limit of 16"),
+]
+
+# Each stands on line 3, after an empty list of modules.
+WRONG_SETTINGS = [
+    ("smothing = 5;", 'did you mean "smoothing"?'),
+    ("version = 2;", "upgrade Weft"),
+    ('@include "/"', "not supported"),
+    ('jack = { inputs = 0; }; output = "input";', "jack.inputs is 0"),
+    ("jack = { inputs = 257; };", "limit of 256"),
+    ('jack = { name = "a:b"; };', "no colon"),
+    ('jack = { outputs = ["a"]; };', "puts out 2 channels"),
+    ('jack = { outputs = ["a", "in_1"]; };', 'two ports are called "in_1"'),
+    ('jack = { connect = ["out_1", "system:playback_1"]; };', "a list of pairs"),
+    ('jack = { connect = (["out1", "system:playback_1"]); };', 'did you mean "out_1"?'),
+    ('jack = { connect = (["system:playback_1", "out_1"]); };', "swap the two"),
+    ("osc = { port = 70000; };", "from 1 to"),
+    ('osc = { host = "0.0.0.0"; };', "say who may"),
+    ('osc = { allow = ["192.168.1.*"]; };', "IP addresses and ranges"),
+    ('osc = { map = ({ address = "/a"; to = "/b/c"; }); };', 'no module "b"'),
+    ("osc = { port = 1;", "never closed"),
+]
+
+
+@pytest.mark.parametrize(
+    "text, remedy",
+    [
+        *((f"# a comment\nmodules = (\n{text}\n);\n", remedy) for text, remedy in WRONG_MODULES),
+        *((f"modules = ();\n\n{text}\n", remedy) for text, remedy in WRONG_SETTINGS),
+    ],
+)
+def test_an_error_says_where_what_and_how_to_mend_it(check, text, remedy):
+    done = check(text, status=2)
+    assert re.search(rf"^studio\.conf:3: .*{re.escape(remedy)}", done.stderr, re.MULTILINE)
+    assert done.stdout == ""
+
+
+def test_all_errors_come_at_once_in_order(check):
+    told = check(
+        'modules = (\n{ type = "gain"; gian = 1; },\n{ type = "dealy"; }\n);\n'
+        "osc = { prot = 1; };\n",
+        status=2,
+    ).stderr
+    assert re.findall(r"^studio\.conf:(\d+):", told, re.MULTILINE) == ["2", "3", "5"]
+
+
+def test_the_daemon_and_render_refuse_a_wrong_file_too(check, tmp_path):
+    told = check('modules = ({ type = "nope"; });', status=2).stderr
+    for command in ([], ["render", "-o", "out.wav", "--seconds", 1]):
+        assert run(WEFTD, *command, "-c", "studio.conf", status=2, cwd=tmp_path).stderr == told
+    assert "No such file" in run(WEFTD, "-c", tmp_path / "none", status=2).stderr
+    assert "Is a directory" in run(WEFTD, "-c", tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "modules, warning",
+    [
+        ('{ type = "gain"; gain = 99; }', "clipped to 40"),
+        ('{ type = "delay"; interpolation = "farrow"; delay = 0.5; }', "clipped to 1"),
+        ('{ type = "delay"; delay = 101; maxDelay = 100; }', "clipped to 100"),
+        ('{ type = "delay"; points = 5; }', 'does nothing without interpolation = "fir"'),
+        (
+            '{ type = "gain"; }, { type = "delay"; in = "input"; }',
+            'nothing listens to module "gain"',
+        ),
+    ],
+)
+def test_a_doubtful_setting_draws_a_warning(check, modules, warning):
+    assert re.fullmatch(
+        rf"studio\.conf:1: warning: .*{warning}.*\n", check(f"modules = ({modules});").stderr
+    )
+
+
+PLAIN = 'jack = { outputs = ["é", "b"]; };\n'
+PLAIN += 'modules = (\n{ type = "brickwall"; low = [1, 2.5]; length = 100; }\n);\n'
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.encode("cp1252"),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace(" ", "\u00a0"),
+        PLAIN + "# no final newline",
+        PLAIN.replace("2.5]", "2.5,]").replace("}\n)", "}, // c\n)"),
+        PLAIN.replace("type", "TYPE").replace("brickwall", "BrickWall"),
+        PLAIN.replace("100", "0x64L"),
+    ],
+    ids=range(10),
+)
+def test_a_file_reads_the_same_however_it_is_saved(check, saved):
+    assert check(saved).stdout == check(PLAIN).stdout
+
+
+def test_check_prints_channels_and_each_paths_latency(check):
+    told = check(
+        """modules = (
+        { name = "lfo"; type = "sine"; },
+        { name = "wall"; type = "brickwall"; length = 600; doublePadding = true; high = "lfo"; },
+        { type = "frame"; in = "wall.2"; size = 100; hop = 50; },
+        { type = "overlap"; },
+        { type = "mix"; in = ["input.1", "overlap"]; }
+    ); output = ["mix", "wall.1", "input.2"];""",
+        "--rate",
+        96000,
+    ).stdout
+    wall = 600 + (2048 - 600) // 2
+    assert re.search(rf"wall +brickwall +2 +a real stream +{wall} +input; high follows lfo", told)
+    assert re.search(rf"frame +frame +1 +real frames of 100 every 50 +{wall + 100} +wall\.2", told)
+    assert re.findall(r"latency (.*) samples", told) == [f"0 to {wall + 100}", f"{wall}", "0"]
+    assert f"({wall / 96:.2f} ms)" in told

@@ -1,0 +1,130 @@
+"""The command line for running daemons."""
+import json
+import subprocess
+
+import pytest
+
+from support.live import end, free_port
+from support.weft import WEFTCTL, run
+
+CHAIN = [
+    {"name": "tone", "type": "biquad", "shape": "peaking", "q": 0.7},
+    {"name": "out", "type": "gain"},
+]
+
+
+@pytest.fixture
+def weft(start):
+    return start(CHAIN)
+
+
+def test_get_and_set(weft):
+    assert (
+        weft.ctl("set", "/out/gain", -6, -7.5, "/out/mute/2", "true", "/tone/shape", "notch").stdout
+        == ""
+    )
+    for address, told in (
+        ("/out/gain", "-6 -7.5"),
+        ("/out/mute", "0 1"),
+        ("/tone/q", "0.7"),
+        ("/tone/shape", "notch"),
+        ("/weft/status/state", "waiting"),
+        ("/*/gain", "/tone/gain 0\n/out/gain -6 -7.5"),
+    ):
+        assert weft.ctl("get", address).stdout == told + "\n"
+
+
+def test_a_refused_set_exits_1_with_the_reason_and_sets_nothing(weft):
+    assert (
+        "/tone/a2: the filter would be unstable"
+        in weft.ctl("set", "/out/gain", -6, "/tone/a2", 2, status=1).stderr
+    )
+    assert weft.osc.get("/out/gain") == [0, 0]
+    assert 'did you mean "gain"' in weft.ctl("get", "/out/gian", status=1).stderr
+
+
+def test_list_status_and_json(weft):
+    assert "/tone/q 0.7 (0.01 to 1000)" in " ".join(weft.ctl("list").stdout.split())
+    assert "state     waiting" in weft.ctl("status").stdout
+    assert json.loads(weft.ctl("--json", "status").stdout)["xruns"] == 0
+    assert json.loads(weft.ctl("get", "/tone/q", "--json").stdout) == {"/tone/q": [0.7]}
+
+
+def test_presets(weft):
+    for line in (
+        "preset save a",
+        "preset save 2",
+        "set /out/gain -9",
+        "preset load a 0.5",
+        "preset delete a",
+    ):
+        weft.ctl(*line.split())
+    assert weft.osc.get("/out/gain/1") == 0
+    assert (weft.ctl("preset", "list").stdout, weft.ctl("--json", "preset", "list").stdout) == (
+        "2\n",
+        '["2"]\n',
+    )
+    assert 'no preset "a"' in weft.ctl("preset", "load", "a", status=1).stderr
+
+
+def test_several_daemons(weft, start):
+    other = start(CHAIN)
+    weft.ctl("--to", other.port, "set", "/out/gain", -2)
+    told = json.loads(weft.ctl("--to", other.port, "--json", "get", "/out/gain/1").stdout)
+    assert list(told.values()) == [{"/out/gain/1": [-2]}] * 2
+    weft.ctl("--to", free_port(), "set", "/out/gain", -3, status=1)
+    assert weft.osc.get("/out/gain/1") == -2
+
+
+def test_play_reports_wrong_lines(weft):
+    script = weft.folder / "script"
+    script.write_text("0 /out/gain -1\n0.05 /out/gian -2\n0.1 /out/mute 1\n")
+    assert "/out/gian" in weft.ctl("play", script, status=1).stderr
+    assert (weft.osc.get("/out/gain/1"), weft.osc.get("/out/mute/1")) == (-1, 1)
+    script.write_text("0 /out/gain -5\nsoon /out/gain -2\n")
+    assert "script:2: " in weft.ctl("play", script, status=2).stderr
+    assert weft.osc.get("/out/gain/1") == -1
+
+
+def test_watch_prints_values_and_then_changes(weft):
+    watch = subprocess.Popen(
+        [WEFTCTL, "--to", str(weft.port), "--json", "watch"], stdout=subprocess.PIPE
+    )
+    try:
+        changes = ((line["address"], line["values"]) for line in map(json.loads, watch.stdout))
+        assert ("/out/smoothing", [20]) in changes
+        weft.ctl("set", "/out/gain/2", -3)
+        assert next(changes) == ("/out/gain", [0, -3])
+        weft.stop()
+        assert watch.wait(10) == 1
+    finally:
+        end(watch)
+
+
+def test_no_daemon_gives_a_clear_error():
+    port = free_port()
+    assert (
+        f"no weftd answers at 127.0.0.1:{port}"
+        in run(WEFTCTL, "--to", f"127.0.0.1:{port}", "status", status=1).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    "line, told",
+    [
+        ("", "a command is missing"),
+        ("staus", 'did you mean "status"?'),
+        ("get", "one address"),
+        ("set /a", "needs a value"),
+        ("set 3", "an address comes first"),
+        ("set /a -3,5", "decimals with a point"),
+        ("get /weft/reset", "is a command"),
+        ("--to a:b list", "HOST:PORT"),
+        ("list all", "does not go with"),
+        ("preset load", "preset takes"),
+        ("touchosc", "-o FILE"),
+        ("--loud", "no option"),
+    ],
+)
+def test_a_wrong_command_line_exits_2(line, told):
+    assert told in run(WEFTCTL, *line.split(), status=2).stderr

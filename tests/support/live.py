@@ -1,0 +1,192 @@
+"""A private jackd on the dummy driver, weftd under it, and a recorder."""
+import itertools
+import json
+import os
+import re
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import soundfile
+
+from support import osc
+from support.weft import BUILD, RATE, WEFTCTL, WEFTD, config_text, run
+
+NUMBERS = itertools.count(1)
+
+
+def wait_until(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.01)
+    return result
+
+
+def free_port():
+    """Below the range that the kernel hands to clients, so that none takes it meanwhile."""
+    for _ in range(1000):
+        port = 20000 + (os.getpid() * 37 + next(NUMBERS)) % 10000
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            try:
+                tcp.bind(("127.0.0.1", port))
+                udp.bind(("127.0.0.1", port))
+                return port
+            except OSError:
+                pass
+    raise AssertionError("no free port")
+
+
+def end(process):
+    process.terminate()
+    try:
+        return process.wait(20)
+    finally:
+        process.kill()
+
+
+class Jack:
+    """Synchronous unless told otherwise, so that a slow machine loses no samples."""
+
+    def __init__(self):
+        self.name = f"weft-test-{os.getpid()}-{next(NUMBERS)}"
+        self.env = {
+            **os.environ,
+            "JACK_DEFAULT_SERVER": self.name,
+            "JACK_NO_START_SERVER": "1",
+            "JACK_NO_AUDIO_RESERVATION": "1",
+        }
+        self.process = None
+
+    def start(self, rate=RATE, period=256, synchronous=True):
+        self.rate = rate
+        mode = ["-S", "-t", "2000"] if synchronous else []
+        self.process = subprocess.Popen(
+            [
+                "jackd",
+                "-n",
+                self.name,
+                "-R",
+                *mode,
+                "-d",
+                "dummy",
+                "-r",
+                str(rate),
+                "-p",
+                str(period),
+            ],
+            env=self.env,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        wait_until(lambda: self.run("jack_wait", "-c").strip() == "running")
+        return self
+
+    def stop(self):
+        if self.process:
+            end(self.process)
+
+    def run(self, *command):
+        return run(*command, env=self.env).stdout
+
+    def connections(self):
+        return {
+            (port, other)
+            for port, others in re.findall(
+                r"^(\S.*)\n((?: +.*\n)*)", self.run("jack_lsp", "-c"), re.MULTILINE
+            )
+            for other in others.split()
+        }
+
+
+class Daemon:
+    """`config` is as for config_text(), or a file whose port is 7770."""
+
+    def __init__(self, folder, server, config, env=None, options=None, **others):
+        self.folder, self.server, self.port = folder, server, free_port()
+        self.name = others.get("jack", {}).get("name", "weft")
+        self.config, self.log_path = folder / f"{self.port}.conf", folder / f"{self.port}.log"
+        self.env = {**server.env, **(env or {})}
+        self.options = ["--state", folder / "state"] if options is None else options
+        self.write_config(config, **others)
+        self.process = self.osc = None
+
+    def write_config(self, config, **others):
+        if isinstance(config, Path):
+            text = config.read_text().replace("port = 7770", f"port = {self.port}")
+            text += "" if "osc = " in text else f"osc = {{ port = {self.port}; }};\n"
+        else:
+            text = config_text(
+                config, **{**others, "osc": {"port": self.port, **others.get("osc", {})}}
+            )
+        self.config.write_text(text)
+
+    def start(self):
+        with open(self.log_path, "w") as log:
+            self.process = subprocess.Popen(
+                [WEFTD, "-c", self.config, *self.options], env=self.env, stderr=log
+            )
+        wait_until(lambda: "listening" in self.log() or self.process.poll() is not None)
+        assert "listening" in self.log(), self.log()
+        self.osc = osc.Client(self.port)
+        return self
+
+    def wait_for(self, state):
+        wait_until(lambda: self.osc.get("/weft/status/state") == state)
+        return self
+
+    def stop(self):
+        if self.process and self.process.returncode is None:
+            assert end(self.process) == 0, self.log()
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def ctl(self, *words, status=0):
+        return run(WEFTCTL, "--to", f"127.0.0.1:{self.port}", *words, status=status)
+
+    def parameters(self):
+        return json.loads(self.ctl("--json", "list").stdout)
+
+    def memory_kb(self, *kinds):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return sum(int(re.search(rf"{kind}:\s*(\d+)", status)[1]) for kind in kinds or ["RssAnon"])
+
+    def record(self, sound=None, seconds=30):
+        return Recording(self, sound, seconds)
+
+
+class Recording:
+    """On leaving its `with`, `sound` has the daemon's outputs and then what was played to it."""
+
+    def __init__(self, daemon, played, seconds):
+        self.path, self.rate = daemon.folder / f"{daemon.port}.wav", daemon.server.rate
+        command = [BUILD / "bin/jack_probe", self.path, str(seconds), daemon.name]
+        if played is not None:
+            command.append(daemon.folder / "played.wav")
+            soundfile.write(command[-1], played, self.rate, "FLOAT")
+        self.process = subprocess.Popen(
+            command, env=daemon.server.env, text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+
+    def wait(self, seconds):
+        """Returns how many frames have been recorded by then."""
+        print(round(seconds * self.rate), file=self.process.stdin, flush=True)
+        return int(self.process.stdout.readline())
+
+    def settled(self, seconds=0.25):
+        """Where to find some sound that has all earlier changes in it."""
+        return slice(self.wait(0.15), self.wait(seconds))
+
+    def __enter__(self):
+        self.wait(0.1)
+        return self
+
+    def __exit__(self, kind, *_):
+        try:
+            self.process.communicate(timeout=20)
+        finally:
+            self.process.kill()
+        if not kind:
+            self.sound = soundfile.read(self.path, always_2d=True)[0]

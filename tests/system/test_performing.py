@@ -1,0 +1,204 @@
+"""Timing, meters, presets and floods, in the sound that JACK carries."""
+import os
+import pty
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from support import osc
+from support.listen import CLICK, assert_smooth, treble
+from support.live import end, wait_until
+from support.osc import bundle, latest, message
+from support.weft import RATE, SANITIZED, WEFTCTL, db, tone
+
+# Each output is a number that steps on the sample that it is set.
+STEPS = {
+    "config": [{"name": name, "type": "sine", "amplitude": 0} for name in "ab"],
+    "output": ["a", "b"],
+    "smoothing": 0,
+}
+
+
+def steps_in(channel):
+    return np.flatnonzero(np.diff(channel)) + 1
+
+
+def test_a_bundle_lands_on_one_sample(play):
+    weft = play(**STEPS)
+    with weft.record() as take:
+        for n in range(1, 501):
+            weft.osc.write(bundle(message("/a/offset", n), message("/b/offset", n)))
+            time.sleep(0.001)
+        weft.osc.settle()
+        take.wait(0.05)
+    assert (take.sound[:, 0] == take.sound[:, 1]).all()
+    assert take.sound[-1, 0] == 500 and len(steps_in(take.sound[:, 0])) > 10
+
+
+def best_of_three(measure, limit):
+    """A stall of the whole machine throws JACK's clock off for seconds; a fault fails each time."""
+    errors = []
+    while len(errors) < 3 and not (errors and errors[-1] <= limit):
+        errors.append(measure())
+    assert errors[-1] <= limit, errors
+
+
+@pytest.mark.parametrize("period", [256, 2048])
+def test_time_tags_choose_the_sample_in_mid_period(start, own_jack, period):
+    weft = start(server=own_jack.start(period=period), **STEPS)
+
+    def spacing_error():
+        with weft.record() as take:
+            first = time.time() + 0.5
+            for n in range(40):
+                weft.osc.write(bundle(message("/a/offset", 1 - n % 2), at=first + n * 1111 / RATE))
+            take.wait(1.7)
+        return np.median(abs(np.diff(steps_in(take.sound[:, 0])) - 1111))
+
+    best_of_three(spacing_error, 2)
+    weft.stop()
+
+
+def test_weftctl_plays_a_script_in_time_and_two_daemons_together(play, jack):
+    first = play(**STEPS, jack={"name": "first", "connect": [["out_1", "second:in_1"]]})
+    second = play(**{**STEPS, "output": ["a", "input.1"]}, jack={"name": "second"})
+    script = first.folder / "script"
+    script.write_text("".join(f"{n * 0.02} /a/offset {1 - n % 2}\n" for n in range(30)))
+    wait_until(lambda: ("first:out_1", "second:in_1") in jack.connections())
+
+    def error():
+        with second.record() as take:
+            first.ctl("--to", second.port, "play", script)
+            take.wait(0.1)
+        here, there = map(steps_in, take.sound.T)
+        if len(here) != 30 or len(there) != 30:
+            return np.inf
+        return max(np.median(abs(np.diff(here) - 960)), np.median(abs(here - there)))
+
+    best_of_three(error, 2)
+
+
+def test_meters_read_the_level_and_go_out_20_times_a_second(play):
+    weft = play([{"type": "gain", "gain": [0, 12]}, {"type": "meter"}])
+    with weft.record(tone(1000, 1)) as take:
+        take.wait(0.5)
+        weft.osc.ask("/weft/subscribe")
+        replies = weft.osc.listen(2)
+    seen = latest(replies)
+    assert seen["/meter/peak"] == pytest.approx([db(0.5), db(0.5) + 12], abs=0.01)
+    assert seen["/meter/rms"] == pytest.approx([db(0.5) - 3.01, db(0.5) + 8.99], abs=0.01)
+    assert seen["/meter/clips"][0] == 0 and seen["/meter/clips"][1] > RATE
+    assert 20 <= [reply[0] for reply in replies].count("/meter/peak") <= 42
+    wait_until(lambda: latest(weft.osc.ask("/meter/peak"))["/meter/peak"] == [-120] * 2)
+
+
+def test_watch_draws_level_bars_on_a_terminal(play):
+    weft = play([{"type": "sine", "amplitude": 10 ** (-30 / 20)}, {"type": "meter"}])
+    ours, theirs = pty.openpty()
+    watch = subprocess.Popen([WEFTCTL, "--to", str(weft.port), "watch"], stdout=theirs)
+    try:
+        wait_until(lambda: b"-30.0 dB \x1b[32m" + b"#" * 22 + b"." * 22 in os.read(ours, 65536))
+    finally:
+        end(watch)
+        os.close(ours)
+        os.close(theirs)
+
+
+CHAIN = """
+{ name = "tone"; type = "biquad"; shape = "highpass"; freq = 20; q = 4; },
+{ type = "eq"; bands = ({ shape = "peaking"; freq = 200; }); },
+{ name = "wall"; type = "brickwall"; },
+{ type = "delay"; interpolation = "farrow"; delay = 1; },
+{ name = "out"; type = "gain"; }
+"""
+
+
+def test_a_whole_preset_does_not_click(play):
+    weft = play(CHAIN, jack={"inputs": 1})
+    weft.ctl("preset", "save", "a")
+    weft.ctl(
+        *"set /tone/shape lowpass /tone/freq 9000 /eq/1/gain -9 /eq/gain 3 "
+        "/wall/high 2000 /delay/delay 321.5 /out/invert 1 /out/gain -3".split()
+    )
+    weft.ctl("preset", "save", "b")
+    parts = []
+    with weft.record(tone(200, 1)) as take:
+        take.wait(0.6)
+        for name, seconds in (("a", 0), ("b", 0), ("a", 0.2), ("b", 0.2)):
+            began = take.wait(0)
+            weft.osc.set("/weft/preset/load", name, seconds)
+            parts.append(slice(began, take.wait(0.8)))
+    out = take.sound[:, 0]
+    for part in parts:
+        assert_smooth(out, treble(out), part)
+
+
+def test_a_glide_takes_its_time_and_a_fader_can_cut_in(play):
+    weft = play(
+        [
+            {"type": "sine", "amplitude": 0, "offset": 1},
+            {"name": "a", "type": "gain"},
+            {"name": "b", "type": "gain", "in": "sine"},
+            {"name": "c", "type": "gain", "in": "sine"},
+        ],
+        output=["a", "b", "c"],
+    )
+    weft.ctl("set", "/[ab]/gain", -40, "/c/mute", 1, "/weft/preset/save", "quiet")
+    weft.osc.set("/weft/reset")
+    with weft.record() as take:
+        began = take.wait(0.1)
+        weft.osc.set("/weft/preset/load", "quiet", 2)
+        assert weft.osc.get("/a/gain") == -40
+        take.wait(0.5)
+        weft.osc.set("/b/gain", -6)
+        cut_in = take.wait(0.1)
+        take.wait(2)
+    a, b, c = take.sound[began:].T
+    assert (db(a[-1]), c[-1]) == pytest.approx((-40, 0), abs=1e-4)
+    assert np.diff(a).max() <= 1e-6 and treble(take.sound)[began:].max() < CLICK
+    # Halfway, a gain is halfway in dB; a mute has no halfway, so its factor fades.
+    assert np.argmax(db(a) < -20) == pytest.approx(RATE, abs=0.3 * RATE)
+    assert np.argmax(c < 0.5) == pytest.approx(RATE, abs=0.3 * RATE)
+    assert db(b[cut_in - began :]) == pytest.approx(-6, abs=1e-3)
+
+
+def test_a_flood_leaves_the_sound_the_memory_and_the_log_in_order(play):
+    weft = play(
+        [
+            {"name": "hum", "type": "sine", "freq": 200},
+            {"type": "biquad", "shape": "lowpass"},
+            {"name": "a", "type": "sine", "amplitude": 0},
+        ],
+        output=["biquad", "a"],
+    )
+    osc.Client(weft.port).send("/weft/subscribe")
+    flooder = osc.Client(weft.port)
+    packets = [
+        message("/biquad/freq", 1000.0 + n) if n % 100 else message("/no/such", n)
+        for n in range(1000)
+    ]
+
+    def flood(seconds):
+        began = time.monotonic()
+        for thousand in range(100 * seconds):
+            for packet in packets:
+                flooder.write(packet)
+            time.sleep(max(began + thousand / 100 - time.monotonic(), 0))
+
+    flood(1)
+    memory = weft.memory_kb()
+    with weft.record() as take:
+        flood(2)
+        # UDP drops what finds the queue full, so the last value goes by TCP, behind a burst.
+        stream = osc.StreamClient(weft.port)
+        stream.socket.sendall(
+            b"".join(osc.counted(message("/a/offset", n / 2**20)) for n in range(20001))
+        )
+        stream.settle()
+        take.wait(0.1)
+    assert take.sound[-1, 1] == 20000 / 2**20
+    assert treble(take.sound[:, 0])[4800:].max() < CLICK
+    assert SANITIZED or weft.memory_kb() - memory < 500
+    assert weft.osc.get("/weft/status/refused") > 100 and len(weft.log().splitlines()) < 20
