@@ -2,8 +2,13 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <syslog.h>
+#include <unistd.h>
 
 enum { LONGEST_LINE = 2048 };
 
@@ -41,56 +46,81 @@ void escape_text(char *out, size_t size, const char *text)
     out[used] = '\0';
 }
 
-PRINTF_LIKE(3, 0)
-static void write_line(const char *origin, const char *kind, const char *format, va_list arguments)
+// systemd names the stream that leads to the journal; a child with another one must not take it
+// for its own.
+static bool goes_to_journal(void)
 {
-    char plain[LONGEST_LINE];
-    char safe[LONGEST_LINE];
-    snprintf(plain, sizeof plain / 2, "%s: %s", origin, kind);
-    const size_t used = strlen(plain);
-    vsnprintf(plain + used, sizeof plain - used, format, arguments);
-    escape_text(safe, sizeof safe, plain);
-    fprintf(stderr, "%s\n", safe);
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char own[48];
+    if (!stream || fstat(STDERR_FILENO, &status) != 0)
+        return false;
+    snprintf(own, sizeof own, "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return strcmp(stream, own) == 0;
 }
 
-#define WRITE_LINE(origin, kind)                     \
-    do {                                             \
-        va_list arguments;                           \
-        va_start(arguments, format);                 \
-        write_line(origin, kind, format, arguments); \
-        va_end(arguments);                           \
+static void write_line(int priority, const char *text)
+{
+    char safe[LONGEST_LINE];
+    escape_text(safe, sizeof safe, text);
+    if (goes_to_journal())
+        fprintf(stderr, "<%d>%s\n", priority, safe);
+    else
+        fprintf(stderr, "%s\n", safe);
+}
+
+PRINTF_LIKE(2, 0) static void write_own(int priority, const char *format, va_list arguments)
+{
+    char text[LONGEST_LINE] = "";
+    if (!goes_to_journal())
+        snprintf(text, sizeof text, "%.64s: %s", program_invocation_short_name,
+                 priority == LOG_WARNING ? "warning: " : "");
+    vsnprintf(text + strlen(text), sizeof text - strlen(text), format, arguments);
+    write_line(priority, text);
+}
+
+#define WRITE_OWN(priority)                     \
+    do {                                        \
+        va_list arguments;                      \
+        va_start(arguments, format);            \
+        write_own(priority, format, arguments); \
+        va_end(arguments);                      \
     } while (0)
 
 void log_info(const char *format, ...)
 {
-    WRITE_LINE(program_invocation_short_name, "");
+    WRITE_OWN(LOG_INFO);
 }
 
 void log_warning(const char *format, ...)
 {
-    WRITE_LINE(program_invocation_short_name, "warning: ");
+    WRITE_OWN(LOG_WARNING);
 }
 
 void log_error(const char *format, ...)
 {
-    WRITE_LINE(program_invocation_short_name, "");
+    WRITE_OWN(LOG_ERR);
 }
 
-PRINTF_LIKE(3, 4) static void log_at(const char *place, bool is_error, const char *format, ...)
+void remark_text(char *out, size_t size, const Remark *remark, const char *path)
 {
-    WRITE_LINE(place, is_error ? "" : "warning: ");
+    char line[16] = "";
+    if (remark->line)
+        snprintf(line, sizeof line, ":%u", remark->line);
+    snprintf(out, size, "%s%s: %s%s", path, line,
+             remark->is_error ? "" : "warning: ", remark->text);
 }
 
 bool log_report(Report *report, const char *path)
 {
+    char text[LONGEST_LINE];
     for (const Remark *remark = report->remarks; remark < report->remarks + report->count;
          remark++) {
-        char place[LONGEST_LINE / 2];
-        snprintf(place, sizeof place, "%s:%u", path, remark->line);
-        log_at(remark->line ? place : path, remark->is_error, "%s", remark->text);
+        remark_text(text, sizeof text, remark, path);
+        write_line(remark->is_error ? LOG_ERR : LOG_WARNING, text);
     }
     if (report->left_out)
-        log_at(path, true, "and %u more", report->left_out);
+        log_info("%s: and %u more", path, report->left_out);
     const bool clean = !report->errors;
     report->count = report->left_out = report->errors = 0;
     return clean;

@@ -7,10 +7,13 @@
 // that are not UTF-8 become \xNN.
 void escape_text(char *out, size_t size, const char *text);
 
-// One line each, after the program's name.
+// One line each, after the program's name; in the journal, with a priority instead.
 PRINTF_LIKE(1, 2) void log_info(const char *format, ...);
 PRINTF_LIKE(1, 2) void log_warning(const char *format, ...);
 PRINTF_LIKE(1, 2) void log_error(const char *format, ...);
 
-// Each remark as `path:line: text`. Empties the report, and returns whether it had no errors.
+// `path:line: text`
+void remark_text(char *out, size_t size, const Remark *remark, const char *path);
+
+// Each remark. Empties the report, and returns whether it had no errors.
 bool log_report(Report *report, const char *path);

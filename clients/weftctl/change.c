@@ -1,4 +1,4 @@
-// weftctl set, preset and play.
+// weftctl set, preset, reload and play.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -139,6 +139,27 @@ ExitStatus ctl_preset(Invocation *invocation)
     const bool fine =
         change_all(invocation, &(Message){address, args, count - 1, 0}, 1, count_done, &done);
     return fine && done == invocation->remote_count ? EXIT_FINE : EXIT_FAILED;
+}
+
+static void hear_reload(void *context, const Remote *remote, const Message *message)
+{
+    (void)remote;
+    *(unsigned *)context += strcmp(message->address, "/weft/reloaded") == 0;
+    if (strcmp(message->address, "/weft/warning") == 0 && message->count == 2 &&
+        message->args[1].type == 's')
+        log_info("%s", message->args[1].text);
+}
+
+ExitStatus ctl_reload(Invocation *invocation)
+{
+    unsigned done = 0;
+    if (!change_all(invocation, &(Message){.address = "/weft/reload"}, 1, hear_reload, &done))
+        return EXIT_FAILED;
+    if (any_refused(invocation))
+        return EXIT_WRONG;
+    if (done < invocation->remote_count)
+        log_error("the reload is still waiting for the last one to end; is JACK frozen?");
+    return done < invocation->remote_count ? EXIT_FAILED : EXIT_FINE;
 }
 
 // Each bundle is sent shortly before its time, so that Ctrl-C stops the script.

@@ -15,6 +15,7 @@ static const char usage[] =
     "  list                         every address, with its values and range\n"
     "  status                       JACK's state, the load, and message counts\n"
     "  watch                        print changes as they come; on a terminal, level bars too\n"
+    "  reload                       read the configuration again, and report its errors\n"
     "  play SCRIPT                  send timed changes, one a line: SECONDS ADDRESS VALUES...\n"
     "  preset save|delete NAME\n"
     "  preset load NAME [SECONDS]   load it, or glide there\n"
@@ -25,17 +26,18 @@ static const char usage[] =
     "  --json           print JSON\n"
     "  -h, --help, -V, --version\n"
     "\n"
-    "Exit status: 0 success, 1 refused or no daemon, 2 a wrong command line or script.\n";
+    "Exit status: 0 success, 1 refused or no daemon, 2 a wrong command line, script or file.\n";
 
 static const struct {
     const char *name;
     ExitStatus (*run)(Invocation *invocation);
     bool takes_words;
 } commands[] = {
-    {"get", ctl_get, true},       {"set", ctl_set, true},
-    {"list", ctl_list, false},    {"status", ctl_status, false},
-    {"watch", ctl_watch, false},  {"play", ctl_play, true},
-    {"preset", ctl_preset, true}, {"touchosc", ctl_touchosc, false},
+    {"get", ctl_get, true},        {"set", ctl_set, true},
+    {"list", ctl_list, false},     {"status", ctl_status, false},
+    {"watch", ctl_watch, false},   {"play", ctl_play, true},
+    {"preset", ctl_preset, true},  {"touchosc", ctl_touchosc, false},
+    {"reload", ctl_reload, false},
 };
 
 bool connect_all(Invocation *invocation)

@@ -30,6 +30,7 @@ ExitStatus ctl_status(Invocation *invocation);
 ExitStatus ctl_set(Invocation *invocation);
 ExitStatus ctl_play(Invocation *invocation);
 ExitStatus ctl_preset(Invocation *invocation);
+ExitStatus ctl_reload(Invocation *invocation);
 ExitStatus ctl_watch(Invocation *invocation);
 ExitStatus ctl_touchosc(Invocation *invocation);
 

@@ -1,27 +1,40 @@
-// What libjack calls, on its own threads. None of these may make a request of the server.
+// What libjack calls, on its own threads. None of these may make a request of the server, and
+// any may be cancelled at any point, so they take no lock and allocate nothing.
+#include <string.h>
+
 #include "daemon/audio/jack_state.h"
 
-static int on_process(jack_nframes_t count, void *context)
+// JACK's smoothed idea of when this period began is far steadier than the clock is here.
+static Clock clock_of(const JackLink *link, jack_nframes_t count)
 {
-    JackLink *link = context;
-    const float *in[MAX_CHANNELS];
-    float *out[MAX_CHANNELS];
-    // All inputs first: one that is wired to our own output is copied as it is fetched.
-    for (unsigned i = 0; i < link->input_count; i++)
-        in[i] = jack_port_get_buffer(link->inputs[i], count);
-    for (unsigned i = 0; i < link->output_count; i++)
-        out[i] = jack_port_get_buffer(link->outputs[i], count);
-
-    // JACK's smoothed idea of when this period began is far steadier than the clock is here.
     jack_nframes_t frame = 0;
     jack_time_t start = 0;
     jack_time_t next = 0;
     float period = 0;
-    Clock clock = {.start = 1e300, .per_sample = 1}; // with no time to go by, all is due
-    if (jack_get_cycle_times(link->client, &frame, &start, &next, &period) == 0 && next > start)
-        clock = (Clock){(double)start * 1e-6, (double)(next - start) * 1e-6 / count};
+    if (link->freewheeling ||
+        jack_get_cycle_times(link->client, &frame, &start, &next, &period) != 0 || next <= start)
+        return (Clock){.start = 1e300, .per_sample = 1}; // with no time to go by, all is due
+    return (Clock){(double)start * 1e-6, (double)(next - start) * 1e-6 / count};
+}
 
-    engine_process(link->engine, in, out, count, clock);
+static int on_process(jack_nframes_t count, void *context)
+{
+    JackLink *link = context;
+    const Ports *ports = link->ports;
+    const float *in[2 * MAX_CHANNELS];
+    float *out[2 * MAX_CHANNELS];
+    link->played = ports;
+    if (count > LONGEST_PERIOD)
+        return 0;
+    // All inputs first: one that is wired to our own output is copied as it is fetched.
+    for (unsigned i = 0; i < ports->input_count; i++)
+        in[i] = ports->inputs[i] ? jack_port_get_buffer(ports->inputs[i], count) : link->silence;
+    for (unsigned i = 0; i < ports->plan->outputs.with_old; i++)
+        out[i] = i < ports->output_count && ports->outputs[i]
+                     ? jack_port_get_buffer(ports->outputs[i], count)
+                     : link->unused;
+    engine_process(ports->plan->engine, in, out, count, clock_of(link, count));
+    link->cycles++;
     return 0;
 }
 
@@ -51,52 +64,80 @@ static int on_period(jack_nframes_t period, void *context)
 static int on_xrun(void *context)
 {
     JackLink *link = context;
-    link->xruns++;
+    link->xruns += !link->freewheeling;
     return 0;
+}
+
+static void on_freewheel(int starting, void *context)
+{
+    JackLink *link = context;
+    link->freewheeling = starting != 0;
 }
 
 static void on_port(jack_port_id_t id, int registered, void *context)
 {
+    (void)registered;
     JackLink *link = context;
-    const jack_port_t *port = registered ? jack_port_by_id(link->client, id) : NULL;
-    if (port) {
-        cables_note_port(link, jack_port_name(port));
-        sem_post(&link->wake);
+    const jack_port_t *port = jack_port_by_id(link->client, id);
+    const char *name = port ? jack_port_name(port) : NULL;
+    PortNews news = {""};
+    if (name && ring_space(&link->port_news) >= sizeof news) {
+        memcpy(news.name, name, strnlen(name, sizeof news.name - 1));
+        ring_put(&link->port_news, &news, sizeof news);
+        ring_publish(&link->port_news);
+    } else if (name) {
+        link->news_lost = true;
     }
+    sem_post(&link->wake);
 }
 
-// The range over some ports, each with its own latency added if `own` is given.
-static jack_latency_range_t range_over(jack_port_t *const *ports, unsigned count,
-                                       const Latency *own, jack_latency_callback_mode_t mode)
+static void on_connection(jack_port_id_t a, jack_port_id_t b, int connected, void *context)
 {
-    jack_latency_range_t all = {count ? UINT32_MAX : 0, 0};
+    (void)a, (void)b, (void)connected;
+    JackLink *link = context;
+    sem_post(&link->wake);
+}
+
+// The range over the ports that have a path, each with that path added. `paths` go by `stride`.
+static Latency range_over(jack_port_t *const *ports, unsigned count, const Latency *paths,
+                          size_t stride, jack_latency_callback_mode_t mode)
+{
+    Latency all = NO_PATH;
     for (unsigned i = 0; i < count; i++) {
+        const Latency path = paths[i * stride];
         jack_latency_range_t range;
+        if (!ports[i] || !latency_is_known(path))
+            continue;
         jack_port_get_latency_range(ports[i], mode, &range);
-        range.min += own ? own[i].least : 0;
-        range.max += own ? own[i].most : 0;
-        all.min = range.min < all.min ? range.min : all.min;
-        all.max = range.max > all.max ? range.max : all.max;
+        all = latency_either(all, (Latency){range.min + path.least, range.max + path.most});
     }
     return all;
 }
 
+static void set_range(jack_port_t *port, jack_latency_callback_mode_t mode, Latency range,
+                      Latency otherwise)
+{
+    range = latency_is_known(range) ? range : otherwise;
+    if (port)
+        jack_port_set_latency_range(port, mode, &(jack_latency_range_t){range.least, range.most});
+}
+
 static void on_latency(jack_latency_callback_mode_t mode, void *context)
 {
-    const JackLink *link = context;
-    if (mode == JackCaptureLatency) {
-        const jack_latency_range_t before = range_over(link->inputs, link->input_count, NULL, mode);
-        for (unsigned i = 0; i < link->output_count; i++) {
-            jack_latency_range_t range = {before.min + link->latencies[i].least,
-                                          before.max + link->latencies[i].most};
-            jack_port_set_latency_range(link->outputs[i], mode, &range);
-        }
-    } else {
-        jack_latency_range_t after =
-            range_over(link->outputs, link->output_count, link->latencies, mode);
-        for (unsigned i = 0; i < link->input_count; i++)
-            jack_port_set_latency_range(link->inputs[i], mode, &after);
-    }
+    JackLink *link = context;
+    link->latency_readers++;
+    const Ports *ports = link->ports;
+    const JackPlan *plan = ports ? ports->plan : NULL;
+    const unsigned inputs = plan ? plan->inputs.count : 0;
+    const unsigned outputs = plan ? plan->outputs.count : 0;
+    for (unsigned i = 0; mode == JackCaptureLatency && i < outputs; i++)
+        set_range(ports->outputs[i], mode,
+                  range_over(ports->inputs, inputs, plan->paths + i, outputs, mode), plan->own[i]);
+    for (unsigned i = 0; mode == JackPlaybackLatency && i < inputs; i++)
+        set_range(ports->inputs[i], mode,
+                  range_over(ports->outputs, outputs, plan->paths + (size_t)i * outputs, 1, mode),
+                  (Latency){0, 0});
+    link->latency_readers--;
 }
 
 void callbacks_set(JackLink *link)
@@ -106,6 +147,8 @@ void callbacks_set(JackLink *link)
     jack_set_sample_rate_callback(link->client, on_rate, link);
     jack_set_buffer_size_callback(link->client, on_period, link);
     jack_set_xrun_callback(link->client, on_xrun, link);
+    jack_set_freewheel_callback(link->client, on_freewheel, link);
     jack_set_port_registration_callback(link->client, on_port, link);
+    jack_set_port_connect_callback(link->client, on_connection, link);
     jack_set_latency_callback(link->client, on_latency, link);
 }

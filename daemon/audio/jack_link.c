@@ -1,5 +1,5 @@
 // The link's own thread: one server after another.
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
@@ -11,33 +11,22 @@
 static const double TICK = 0.2; // seconds between looks for a server, and at its load
 
 // A server takes a moment to notice that the last holder of our name was killed.
-enum { NAME_TRIES = 5 };
+enum { NAME_TRIES = 5, MOST_NEWS = 128 };
 
-static void doze(JackLink *link)
+void link_doze(JackLink *link, double seconds)
 {
-    const struct timespec until = to_timespec(steady_clock() + TICK);
-    sem_clockwait(&link->wake, CLOCK_MONOTONIC, &until);
+    const struct timespec until = to_timespec(steady_clock() + fmin(seconds, TICK));
+    link->beats++;
+    if (!link->stopping)
+        sem_clockwait(&link->wake, CLOCK_MONOTONIC, &until);
+    while (sem_trywait(&link->wake) == 0)
+        continue;
 }
 
 static void set_state(JackLink *link, LinkState state)
 {
     link->state = state;
     eventfd_write(link->event_fd, 1);
-}
-
-static bool register_ports(JackLink *link)
-{
-    for (unsigned i = 0; i < link->input_count + link->output_count; i++) {
-        const bool is_input = i < link->input_count;
-        const unsigned index = is_input ? i : i - link->input_count;
-        const PortName name = (is_input ? jack_input_name : jack_output_name)(link->config, index);
-        jack_port_t *port = jack_port_register(link->client, name.text, JACK_DEFAULT_AUDIO_TYPE,
-                                               is_input ? JackPortIsInput : JackPortIsOutput, 0);
-        (is_input ? link->inputs : link->outputs)[index] = port;
-        if (!port)
-            return false;
-    }
-    return true;
 }
 
 static bool is_realtime(jack_client_t *client)
@@ -50,68 +39,74 @@ static bool is_realtime(jack_client_t *client)
     return policy == SCHED_FIFO || policy == SCHED_RR;
 }
 
-static bool is_alive(const JackLink *link)
+static void serve(JackLink *link)
 {
-    return !link->stopping && !link->server_lost;
+    for (double wait = 0; link_is_alive(link); wait = cables_tend(link)) {
+        link_doze(link, wait);
+        JackPlan *plan = link_is_alive(link) ? atomic_exchange(&link->next_plan, NULL) : NULL;
+        if (plan)
+            ports_replan(link, plan);
+        if (!link_is_alive(link))
+            return;
+        if (plan) {
+            link->is_replanning = false;
+            eventfd_write(link->event_fd, 1);
+        }
+        link->load = jack_cpu_load(link->client);
+        if (!link->freewheeling) // which drops real-time scheduling for a while
+            link->realtime = is_realtime(link->client);
+    }
 }
 
-// False if the server is there and will not have us.
-static bool play(JackLink *link)
+static void play(JackLink *link)
 {
     link->rate = jack_get_sample_rate(link->client);
     link->period = jack_get_buffer_size(link->client);
     callbacks_set(link);
     set_state(link, LINK_NEEDS_ENGINE);
     while (link->state == LINK_NEEDS_ENGINE && !link->stopping)
-        doze(link);
-    if (!is_alive(link))
-        return true;
+        link_doze(link, TICK);
+    if (!link_is_alive(link))
+        return;
 
-    if (!register_ports(link) || jack_activate(link->client) != 0) {
-        doze(link); // a dying server says so shortly
-        if (is_alive(link))
-            log_error("JACK will not take %u more ports; start it with a larger --port-max",
-                      link->input_count + link->output_count);
-        return !is_alive(link);
-    }
-    cables_note_port(link, NULL);
-    cables_connect(link, true);
+    JackPlan *plan = atomic_exchange(&link->next_plan, NULL);
+    ports_open(link, plan);
+    if (jack_activate(link->client) != 0)
+        return;
+    cables_configure(link, plan, true);
+    cables_tend(link);
     link->realtime = is_realtime(link->client);
     set_state(link, LINK_RUNNING);
-    for (doze(link); is_alive(link); doze(link)) {
-        cables_connect(link, false);
-        link->load = jack_cpu_load(link->client);
-        link->realtime = is_realtime(link->client);
-    }
-    return true;
+    ports_describe(link);
+    serve(link);
 }
 
 static void *run(void *context)
 {
     JackLink *link = context;
-    const char *name = link->config->name;
     bool told = false;
-    bool fine = true;
-    for (unsigned clashes = 0; fine && !link->stopping; doze(link)) {
+    for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; link_doze(link, TICK)) {
         // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
-        link->server_lost = false;
-        link->client = jack_client_open(name, JackNoStartServer, NULL);
+        link->server_lost = link->freewheeling = false;
+        link->client = jack_client_open(link->name, JackNoStartServer, NULL);
         if (!link->client) {
             if (!told)
                 log_info("waiting for a JACK server");
             told = true;
             continue;
         }
-        clashes = strcmp(jack_get_client_name(link->client), name) == 0 ? 0 : clashes + 1;
+        clashes = strcmp(jack_get_client_name(link->client), link->name) == 0 ? 0 : clashes + 1;
         if (clashes == NAME_TRIES)
             log_error("the JACK name \"%s\" is taken; stop that client (another weftd?), or change "
                       "jack.name",
-                      name);
-        fine = clashes ? clashes < NAME_TRIES : play(link);
+                      link->name);
+        if (!clashes)
+            play(link);
         jack_client_close(link->client);
+        ports_forget(link);
         link->load = 0;
         link->realtime = told = false;
-        set_state(link, fine ? LINK_WAITING : LINK_FAILED);
+        set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
     }
     return NULL;
 }
@@ -125,21 +120,26 @@ static void ignore_message(const char *message)
 static void link_free(JackLink *link)
 {
     cables_free(link);
+    jack_plan_free(link->next_plan);
     sem_destroy(&link->wake);
-    free(link);
+    arena_free(&link->arena);
 }
 
-JackLink *jack_link_start(const JackConfig *config, int event_fd)
+JackLink *jack_link_start(const char *name, int event_fd)
 {
-    JackLink *link = calloc(1, sizeof *link);
+    Arena arena = {0};
+    JackLink *link = ARENA_NEW(&arena, JackLink, 1);
     if (!link)
         return NULL;
-    link->config = config;
+    link->arena = arena;
+    snprintf(link->name, sizeof link->name, "%s", name);
     link->event_fd = event_fd;
     sem_init(&link->wake, 0, 0);
     jack_set_error_function(ignore_message);
     jack_set_info_function(ignore_message);
-    if (cables_create(link) && thread_start(&link->thread, run, link))
+    const bool has_ring = ring_init(&link->port_news, &link->arena, MOST_NEWS * sizeof(PortNews));
+    arena_prefault(&link->arena);
+    if (has_ring && thread_start(&link->thread, run, link))
         return link;
     link_free(link);
     return NULL;
@@ -148,17 +148,23 @@ JackLink *jack_link_start(const JackConfig *config, int event_fd)
 LinkStatus jack_link_status(const JackLink *link)
 {
     const LinkState state = link->state; // first: what goes with a state is written before it
-    return (LinkStatus){state, link->rate, link->period, link->xruns, link->load, link->realtime};
+    return (LinkStatus){state,      link->is_replanning, link->rate,   link->period, link->xruns,
+                        link->load, link->realtime,      link->cycles, link->beats};
 }
 
-void jack_link_play(JackLink *link, Engine *engine, const Chain *chain)
+// A plan that the last server did not live to take is dropped.
+void jack_link_play(JackLink *link, JackPlan *plan)
 {
-    link->engine = engine;
-    link->input_count = chain->inputs;
-    link->output_count = chain->output.format.channels;
-    for (unsigned i = 0; i < link->output_count; i++)
-        link->latencies[i] = chain_latency_at(chain, chain->output.outlets[i]);
+    jack_plan_free(atomic_exchange(&link->next_plan, plan));
+    link->is_replanning = false;
     link->state = LINK_STARTING;
+    sem_post(&link->wake);
+}
+
+void jack_link_replan(JackLink *link, JackPlan *plan)
+{
+    link->is_replanning = true;
+    jack_plan_free(atomic_exchange(&link->next_plan, plan));
     sem_post(&link->wake);
 }
 
@@ -173,7 +179,6 @@ bool jack_link_stop(JackLink *link, double seconds)
         return true;
     link->stopping = true;
     sem_post(&link->wake);
-    sem_post(&link->wake); // once to end the playing, once to end the waiting
     const struct timespec deadline = to_timespec(wall_clock() + seconds);
     if (pthread_timedjoin_np(link->thread, NULL, &deadline) != 0)
         return false;

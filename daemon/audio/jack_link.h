@@ -2,8 +2,7 @@
 // all: it waits for a server, plays an engine while there is one, and goes back to waiting.
 #pragma once
 
-#include "daemon/config/config.h"
-#include "dsp/engine/engine.h"
+#include "daemon/audio/jack_plan.h"
 
 typedef enum {
     LINK_WAITING,      // no server, and no engine in use
@@ -15,21 +14,25 @@ typedef enum {
 
 typedef struct {
     LinkState state;
+    bool is_replanning; // the last plan has yet to be the only one in use
     unsigned rate, period;
     unsigned xruns;
     double load; // JACK's, in per cent
     bool realtime;
+    unsigned cycles; // these two count up, unless the server is frozen,
+    unsigned beats;  // or a request hangs
 } LinkStatus;
 
 typedef struct JackLink JackLink;
 
-// Writes to `event_fd`, an eventfd, whenever the state changes. `config` must outlive it.
-JackLink *jack_link_start(const JackConfig *config, int event_fd);
+// Writes to `event_fd`, an eventfd, whenever `state` or `is_replanning` changes.
+JackLink *jack_link_start(const char *name, int event_fd);
 
 LinkStatus jack_link_status(const JackLink *link);
 
-// `chain` says what ports to make, and their latency; it is not kept.
-void jack_link_play(JackLink *link, Engine *engine, const Chain *chain);
+// Both take over the plan. The second is for a reload, while running and not replanning.
+void jack_link_play(JackLink *link, JackPlan *plan);
+void jack_link_replan(JackLink *link, JackPlan *plan);
 
 // The clock that the engine is played by, in seconds. Only while running.
 double jack_link_now(void);

@@ -81,8 +81,8 @@ ExitStatus command_check(const Options *options)
     // The engine is made too, since only that shows whether the chain fits in memory.
     const bool fine =
         config &&
-        setup_create(&setup, config, options->rate ? options->rate : DEFAULT_RATE, &report) &&
-        jack_config_check(&config->jack, setup.store->chain, &report) &&
+        setup_for_jack(&setup, config, options->rate ? options->rate : DEFAULT_RATE, &report) &&
+
         store_start_engine(setup.store, &report);
     log_report(&report, options->config);
     if (fine)

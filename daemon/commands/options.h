@@ -4,8 +4,7 @@
 #include <stdbool.h>
 
 #include "daemon/exit_status.h"
-
-enum { LOWEST_RATE = 100, HIGHEST_RATE = 1536000, LONGEST_PERIOD = 8192 };
+#include "dsp/engine/bounds.h"
 
 typedef struct Options {
     ExitStatus (*command)(const struct Options *options);

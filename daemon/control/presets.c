@@ -142,8 +142,13 @@ bool presets_load(const Presets *presets, const char *name, Store *store, const 
     const FileJob *job = newest_job(presets, name);
     *misfits = (Report){0};
     char *text = job ? NULL : text_file_read(path.text, misfits);
-    const bool loaded =
-        (job || text) && snapshot_apply(store, job ? job->text : text, address, misfits);
+    Arena arena = {0};
+    const Setting *preset =
+        job || text ? snapshot_parse(job ? job->text : text, &arena, misfits) : NULL;
+    const bool loaded = preset != NULL;
+    if (loaded)
+        snapshot_apply(store, preset, address, misfits);
+    arena_free(&arena);
     free(text);
     return loaded || refuse(refusal, "%.200s:%u: %s", path.text, misfits->remarks[0].line,
                             misfits->remarks[0].text);

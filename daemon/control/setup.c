@@ -13,6 +13,15 @@ bool setup_create(Setup *setup, const Config *config, double rate, Report *repor
     return false;
 }
 
+bool setup_for_jack(Setup *setup, const Config *config, double rate, Report *report)
+{
+    if (setup_create(setup, config, rate, report) &&
+        jack_config_check(&config->jack, setup->store->chain, report))
+        return true;
+    setup_destroy(setup);
+    return false;
+}
+
 void setup_destroy(Setup *setup)
 {
     store_destroy(setup->store);

@@ -14,6 +14,8 @@ typedef struct {
 
 // False if `report` has any error, new or old. `config` must outlive the setup.
 MUST_USE bool setup_create(Setup *setup, const Config *config, double rate, Report *report);
+// The same, and checks the ports and connections.
+MUST_USE bool setup_for_jack(Setup *setup, const Config *config, double rate, Report *report);
 void setup_destroy(Setup *setup);
 
 // Writes a message that has arguments to the store's transaction, by a mapped address, a plain

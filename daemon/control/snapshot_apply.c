@@ -70,6 +70,21 @@ static Value *find_value(Value *values, unsigned count, const char *name)
     return NULL;
 }
 
+static bool is_edited(const Value *value, const Setting *configured)
+{
+    return !setting_equal(value->given, setting_find(configured, value->param->name));
+}
+
+// The file wins where it has been edited. Coefficients give way to any edit of their filter.
+static bool is_overruled(const Entry *entry, unsigned count, const Setting *configured)
+{
+    const Rules *rules = entry->value->param->rules;
+    bool edited = configured && is_edited(entry->value, configured);
+    for (unsigned i = 0; configured && rules && rules->is_derived && i < count; i++)
+        edited |= is_edited(&entry->group[i], configured);
+    return edited;
+}
+
 static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
                         const Setting *group)
 {
@@ -77,9 +92,9 @@ static void apply_group(Loader *loader, Module *module, Value *values, unsigned 
     const bool is_top = values == module->values;
     for (Entry *entry = store_first(loader->store, module->index);
          entry < store_end(loader->store, module->index); entry++) {
-        const bool is_here = entry->group == values || (is_top && entry->group == module->common);
-        const Setting *given = is_here ? setting_find(group, entry->value->param->name) : NULL;
-        if (given)
+        const Setting *given =
+            entry_is_in(entry, values) ? setting_find(group, entry->value->param->name) : NULL;
+        if (given && !is_overruled(entry, count, setting_find(group, "configured")))
             apply_value(loader, entry, given);
     }
     for (unsigned i = 0; group->kind == IS_GROUP && i < group->count; i++) {
@@ -88,7 +103,7 @@ static void apply_group(Loader *loader, Module *module, Value *values, unsigned 
         const bool is_common = is_top && (find_value(module->common, COMMON_COUNT, given->name) ||
                                           strcasecmp(given->name, "name") == 0 ||
                                           strcasecmp(given->name, "type") == 0);
-        if (!value && !is_common)
+        if (!value && !is_common && strcasecmp(given->name, "configured") != 0)
             report_warning(loader->report, given->line, "module \"%s\" has no \"%s\"", module->name,
                            given->name);
         for (unsigned row = 0; value && value->param->type == GROUP && row < setting_length(given);
@@ -120,22 +135,28 @@ static void apply_module(Loader *loader, const Setting *group)
         apply_group(loader, module, module->values, module->type->param_count, group);
 }
 
-bool snapshot_apply(Store *store, const char *text, const char *address, Report *report)
+const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
 {
-    static const char *const known[] = {"version", "modules", NULL};
-    Loader loader = {store, address, report, {0}};
-    const Setting *root = settings_parse(text, &loader.arena, report);
+    static const char *const known[] = {"version", "rate", "modules", NULL};
+    const Setting *root = settings_parse(text, arena, report);
+    if (!root || !settings_check_version(root, SNAPSHOT_VERSION, report) ||
+        !settings_check_group(root, known, report))
+        return NULL;
     const Setting *modules = setting_find(root, "modules");
-    const bool fine =
-        root && settings_check_version(root, SNAPSHOT_VERSION, report) &&
-        settings_check_group(root, known, report) &&
-        ((modules && modules->kind == IS_LIST) ||
-         report_error(report, 1, "there is no list of \"modules\"; save the values again"));
-    store->restoring |= fine;
-    for (unsigned i = 0; fine && modules && i < modules->count; i++)
+    if (modules && modules->kind == IS_LIST)
+        return root;
+    report_error(report, 1, "there is no list of \"modules\"; save the values again");
+    return NULL;
+}
+
+void snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
+{
+    Loader loader = {store, address, report, {0}};
+    const Setting *modules = setting_find(snapshot, "modules");
+    store->restoring = true;
+    for (unsigned i = 0; i < modules->count; i++)
         apply_module(&loader, &modules->items[i]);
-    if (fine && loader.arena.status != ARENA_OK)
+    if (loader.arena.status != ARENA_OK)
         report_warning(report, 0, "out of memory");
     arena_free(&loader.arena);
-    return fine;
 }

@@ -44,27 +44,76 @@ static void write_value(FILE *out, const Value *value)
     fputs(value_has_rows(value) ? ");" : ";", out);
 }
 
-static void write_group(FILE *out, const Store *store, const Module *module, const Value *group)
+static void write_setting(FILE *out, const Setting *setting)
 {
-    for (const Entry *entry = store_first(store, module->index);
-         entry < store_end(store, module->index); entry++)
-        if (entry->group == group && entry_is_saved(entry))
-            write_value(out, entry->value);
+    if (setting->kind == IS_NUMBER)
+        fputs(number_text(setting->number).text, out);
+    else if (setting->kind == IS_SWITCH)
+        fputs(setting->number != 0 ? "true" : "false", out);
+    else if (setting->kind == IS_TEXT) // a choice or a source, so there is nothing to escape
+        fprintf(out, "\"%s\"", setting->text);
+    for (unsigned i = 0; setting->kind == IS_LIST && i < setting->count; i++) {
+        fputs(i ? ", " : "(", out);
+        write_setting(out, &setting->items[i]);
+        fputs(i + 1 == setting->count ? ")" : "", out);
+    }
 }
 
-static void write_module(FILE *out, const Store *store, const Module *module)
+typedef struct {
+    FILE *out;
+    const Store *store;
+    bool only_changes;
+} Writer;
+
+static bool is_wanted(const Writer *writer, const Entry *entry)
 {
+    return entry_is_saved(entry) && (!writer->only_changes || entry_is_changed(entry));
+}
+
+// What the file says is the same at any sample rate, unlike the values that follow from it.
+static void write_configured(const Writer *writer, const Entry *first, const Entry *end,
+                             const Value *group)
+{
+    fputs(" configured = {", writer->out);
+    for (const Entry *entry = first; entry < end; entry++) {
+        if (entry_is_in(entry, group) && param_is_live(entry->value->param) &&
+            entry->value->given) {
+            fprintf(writer->out, " %s = ", entry->value->param->name);
+            write_setting(writer->out, entry->value->given);
+            fputc(';', writer->out);
+        }
+    }
+    fputs(" };", writer->out);
+}
+
+static void write_group(const Writer *writer, const Module *module, const Value *group)
+{
+    const Entry *first = store_first(writer->store, module->index);
+    const Entry *end = store_end(writer->store, module->index);
+    bool any = false;
+    for (const Entry *entry = first; entry < end; entry++) {
+        if (entry_is_in(entry, group) && is_wanted(writer, entry)) {
+            write_value(writer->out, entry->value);
+            any = true;
+        }
+    }
+    if (any && writer->only_changes)
+        write_configured(writer, first, end, group);
+}
+
+static void write_module(const Writer *writer, const Module *module)
+{
+    FILE *out = writer->out;
     fprintf(out, "  { name = \"%s\"; type = \"%s\";", module->name, module->type->name);
-    write_group(out, store, module, module->values);
-    write_group(out, store, module, module->common);
-    for (const Value *list = module->values; list < module->values + module->type->param_count;
-         list++) {
+    write_group(writer, module, module->values);
+    for (unsigned i = 0; i < module->type->param_count; i++) {
+        const Value *list = &module->values[i];
         if (list->param->type != GROUP || list->param->shape != LIST || !list->rows)
             continue;
         fprintf(out, "\n    %s = (", list->param->name);
         for (unsigned row = 0; row < list->rows; row++) {
             fprintf(out, "%s\n      {", row ? "," : "");
-            write_group(out, store, module, value_members(list, row));
+            write_group(writer, module, value_members(list, row));
             fputs(" }", out);
         }
         fputs("\n    );", out);
@@ -72,24 +121,41 @@ static void write_module(FILE *out, const Store *store, const Module *module)
     fputs(" }", out);
 }
 
-char *snapshot_write(const Store *store)
+static char *write_all(const Store *store, bool only_changes)
 {
     char *text = NULL;
     size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    if (!out)
+    const Writer writer = {open_memstream(&text, &size), store, only_changes};
+    if (!writer.out)
         return NULL;
-    fprintf(out,
-            "# Values for Weft. What is left out stays as it is.\nversion = %d;\nmodules = (\n",
+    fprintf(writer.out, "# Values for Weft. What is left out stays as it is.\nversion = %d;\n",
             SNAPSHOT_VERSION);
-    for (unsigned i = 0; i < store->chain->module_count; i++) {
-        write_module(out, store, &store->chain->modules[i]);
-        fputs(i + 1 < store->chain->module_count ? ",\n" : "\n", out);
+    if (only_changes)
+        fprintf(writer.out, "rate = %.0f;\n", store->chain->rate);
+    fputs("modules = (", writer.out);
+    const Module *last = NULL;
+    for (const Entry *entry = store->entries; entry < store->entries + store->entry_count;
+         entry++) {
+        if (entry->module != last && is_wanted(&writer, entry)) {
+            fputs(last ? ",\n" : "\n", writer.out);
+            write_module(&writer, entry->module);
+            last = entry->module;
+        }
     }
-    fputs(");\n", out);
-    const bool failed = ferror(out) != 0;
-    if (fclose(out) == 0 && !failed)
+    fputs("\n);\n", writer.out);
+    const bool failed = ferror(writer.out) != 0;
+    if (fclose(writer.out) == 0 && !failed)
         return text;
     free(text);
     return NULL;
+}
+
+char *snapshot_write(const Store *store)
+{
+    return write_all(store, false);
+}
+
+char *snapshot_write_changes(const Store *store)
+{
+    return write_all(store, true);
 }

@@ -43,6 +43,11 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
         rules->follow(entry->group, entry->value, store->chain->rate);
 }
 
+bool entry_is_changed(const Entry *entry)
+{
+    return memcmp(entry->configured, entry->value->numbers, entry_bytes(entry)) != 0;
+}
+
 bool entry_is_saved(const Entry *entry)
 {
     const Value *value = entry->value;
@@ -79,6 +84,7 @@ void store_carry_over(Store *store, const Store *old)
         }
     }
     store_commit(store);
+    store->commits = old->commits + 1;
 }
 
 static const char *objection(const Store *store, const Entry *entry)
@@ -115,6 +121,7 @@ static void end_transaction(Store *store)
 
 void store_commit(Store *store)
 {
+    store->commits += store->touched.count != 0;
     if (store->engine)
         glide_note_commit(store);
     for (unsigned i = 0; store->engine && i < store->touched.count; i++)
@@ -164,6 +171,13 @@ void store_stop_engine(Store *store)
     store->engine = NULL;
     module_set_clear(&store->unsent);
     module_set_clear(&store->glide.modules);
+    for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++) {
+        const Param *param = entry->value->param;
+        for (size_t i = 0;
+             entry->module->type->read && param->flags & READ_ONLY && i < value_size(entry->value);
+             i++)
+            entry->value->numbers[i] = param->initial; // a meter hears nothing now
+    }
 }
 
 void store_read_meters(Store *store)

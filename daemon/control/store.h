@@ -47,6 +47,7 @@ typedef struct {
     ModuleSet touched;     // by the transaction
     ModuleSet unsent;      // to the engine
     bool restoring;        // the transaction brings back saved values, so idle ones may be set
+    unsigned commits;      // that wrote something
     Glide glide;
     Arena arena;
 } Store;
@@ -96,6 +97,16 @@ static inline size_t entry_bytes(const Entry *entry)
 {
     return value_size(entry->value) * sizeof(double);
 }
+
+// A module's own values and those that all modules have count as one group.
+static inline bool entry_is_in(const Entry *entry, const Value *group)
+{
+    return entry->group == group ||
+           (entry->group == entry->module->common && group == entry->module->values);
+}
+
+// Is a live value other than configured?
+bool entry_is_changed(const Entry *entry);
 
 // Does it take a place in a preset?
 bool entry_is_saved(const Entry *entry);

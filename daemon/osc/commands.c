@@ -90,7 +90,7 @@ static void status(const Request *request)
     }
 }
 
-static bool check_trigger(const Request *request, Refusal *refusal)
+bool check_trigger(const Request *request, Refusal *refusal)
 {
     const Message *message = request->message;
     double number = 0;
@@ -182,6 +182,7 @@ static const Command *const commands[] = {
     &(const Command){"/weft/sync", false, check_trigger, sync_values},
     &(const Command){"/weft/reset", false, reset, NULL},
     &(const Command){"/weft/describe", true, check_describe, describe},
+    &reload_command,
     &preset_save_command,
     &preset_load_command,
     &preset_delete_command,

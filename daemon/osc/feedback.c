@@ -47,6 +47,7 @@ static void drop(Feedback *feedback, uint64_t subscribers)
 bool feedback_bind(Feedback *feedback, const Setup *setup)
 {
     feeds_free(&feedback->feeds);
+    feedback->meter_time = 0;
     EACH_BIT(feedback->present)
         feedback->subscribers[place].owed = feedback->subscribers[place].cursor = 0;
     if (!feeds_build(&feedback->feeds, setup)) {

@@ -94,7 +94,8 @@ static double release_due(Server *server)
 // A pong says that what came before is on its way to the engine, on disk, and reported back.
 static double answer_pings(Server *server, bool all_sent)
 {
-    const bool is_settled = all_sent && !presets_are_busy(server->parts.presets);
+    const bool is_settled =
+        all_sent && !server->reloads.count && !presets_are_busy(server->parts.presets);
     for (unsigned i = 0; i < server->pings.count;) {
         const Waiting *ping = &server->pings.items[i];
         if (steady_clock() < ping->time &&
@@ -112,9 +113,10 @@ static double answer_pings(Server *server, bool all_sent)
 
 void server_settle(Server *server)
 {
-    Store *store = server->parts.setup->store;
     preset_commands_collect(server);
     double wait = release_due(server);
+    reload_command_serve(server);
+    Store *store = server->parts.setup->store;
     wait = fmin(wait, glide_step(store));
     const bool all_sent = store_flush(store, AT_ONCE);
     wait = fmin(wait, feedback_send(&server->feedback));
@@ -194,6 +196,7 @@ static void on_packet(void *context, const Peer *peer, const void *bytes, size_t
         !take_packet(server, peer, &server->packet, &refusal))
         server_refuse(server, peer, refusal.address, refusal.reason);
     packet_clear(&server->packet);
+    reload_command_serve(server);
 }
 
 void server_rebind(Server *server)
@@ -237,5 +240,6 @@ void server_close(Server *server)
     feedback_free(&server->feedback);
     schedule_clear(&server->timed);
     schedule_clear(&server->pings);
+    schedule_clear(&server->reloads);
     free(server);
 }

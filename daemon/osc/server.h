@@ -9,6 +9,8 @@
 
 typedef struct Server Server;
 
+typedef enum { RELOAD_DONE, RELOAD_FAILED, RELOAD_LATER } ReloadResult;
+
 // What the server works with. All of it must outlive the server.
 typedef struct {
     struct event_base *loop;
@@ -16,6 +18,10 @@ typedef struct {
     const Setup *setup;
     Presets *presets;
     JackLink *const *jack; // NULL inside until it is started
+    const char *path;      // of the configuration
+    // Reads it again, and calls server_rebind(). After RELOAD_LATER, server_settle() asks again.
+    ReloadResult (*reload)(void *context, Report *report);
+    void *context;
 } ServerParts;
 
 // NULL, with the reason logged, on failure.

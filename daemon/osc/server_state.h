@@ -1,5 +1,5 @@
 // What the server's files share: server.c receives and keeps time, bundle.c applies messages,
-// and commands.c and preset_commands.c serve /weft.
+// and the files of commands serve /weft.
 #pragma once
 
 #include "daemon/osc/feedback.h"
@@ -15,7 +15,7 @@ struct Server {
     unsigned unlogged;
     Feedback feedback;
     Outbox outbox;
-    Schedule timed, pings;
+    Schedule timed, pings, reloads;
     Report misfits;             // what the last preset could not apply
     bool exact[MAX_PACKET / 8]; // for each message of a bundle: was it taken as it came?
     Packet packet;
@@ -60,6 +60,13 @@ static inline void reply(const Request *request, const char *address, const Arg 
 {
     outbox_reply(&request->server->outbox, request->peer, &(Message){address, args, count, 0});
 }
+
+// The prepare() of a command that takes no value, or a button's.
+bool check_trigger(const Request *request, Refusal *refusal);
+
+// reload_command.c
+extern const Command reload_command;
+void reload_command_serve(Server *server);
 
 // preset_commands.c
 extern const Command preset_save_command, preset_load_command, preset_delete_command,

@@ -2,6 +2,8 @@
 // It belongs to the control thread, and needs no audio to exist.
 #pragma once
 
+#include <limits.h>
+
 #include "dsp/modules/module.h"
 
 // What a chain is made from. It must outlive the chain.
@@ -11,6 +13,8 @@ typedef struct {
     double smoothing;       // ms, for modules that do not say
     unsigned inputs;
 } Patch;
+
+#define NO_PATH ((Latency){UINT_MAX, 0})
 
 typedef struct {
     double rate;
@@ -34,3 +38,14 @@ const char *chain_name_of(const Chain *chain, int module);
 // The shortest and longest path to one channel, and to any channel of a source.
 Latency chain_latency_at(const Chain *chain, Outlet outlet);
 Latency chain_latency_of(const Chain *chain, const Source *source);
+
+// Fills in the paths from one input to each output. False if memory runs out.
+MUST_USE bool chain_latency_from(const Chain *chain, unsigned input, Latency *outputs);
+
+static inline bool latency_is_known(Latency latency)
+{
+    return latency.least <= latency.most;
+}
+
+// The range that holds both; NO_PATH adds nothing.
+Latency latency_either(Latency a, Latency b);

@@ -1,17 +1,16 @@
 // The shortest and longest path to each channel. Paths that meet are not aligned.
-#include <limits.h>
-
 #include "dsp/chain/builder.h"
 #include "dsp/design/maths.h"
 
-static const Latency unknown = {UINT_MAX, 0};
+enum { ANYWHERE = MAX_CHANNELS }; // any input, or a generator
 
-static bool is_known(Latency latency)
-{
-    return latency.least <= latency.most;
-}
+typedef struct {
+    const Chain *chain;
+    unsigned from;
+    Latency **paths; // for each module, for each output channel
+} Tracer;
 
-static Latency either(Latency a, Latency b)
+Latency latency_either(Latency a, Latency b)
 {
     return (Latency){smaller(a.least, b.least), larger(a.most, b.most)};
 }
@@ -25,46 +24,81 @@ Latency chain_latency_at(const Chain *chain, Outlet outlet)
 
 Latency chain_latency_of(const Chain *chain, const Source *source)
 {
-    Latency all = unknown;
+    Latency all = NO_PATH;
     for (unsigned channel = 0; channel < source->format.channels; channel++)
-        all = either(all, chain_latency_at(chain, source->outlets[channel]));
+        all = latency_either(all, chain_latency_at(chain, source->outlets[channel]));
     return all;
 }
 
-static void trace(const Chain *chain, Module *module)
+static Latency path_to(const Tracer *tracer, const Outlet *outlets, unsigned count)
 {
-    const Source *source = &module->sources[0];
-    const unsigned width = module->in.channels;
-    const bool mixes = module->type->mixes_channels || (width && module->out.channels % width);
-    const Latency any = width ? chain_latency_of(chain, source) : (Latency){0, 0};
-    for (unsigned channel = 0; channel < module->out.channels; channel++) {
-        const Latency before =
-            mixes || !width ? any : chain_latency_at(chain, source->outlets[channel % width]);
-        // Only the first time round a loop counts; what comes later is an echo.
-        if (is_known(before) && !(module->loop_piece && is_known(module->paths[channel])))
-            module->paths[channel] =
-                (Latency){before.least + module->latency, before.most + module->latency};
+    Latency all = !count && tracer->from == ANYWHERE ? (Latency){0, 0} : NO_PATH;
+    for (const Outlet *outlet = outlets; count--; outlet++) {
+        if (outlet->module != CHAIN_INPUT)
+            all = latency_either(all, tracer->paths[outlet->module][outlet->channel]);
+        else if (tracer->from == ANYWHERE || tracer->from == outlet->channel)
+            all = latency_either(all, (Latency){0, 0});
     }
+    return all;
+}
+
+static void trace_module(const Tracer *tracer, const Module *module)
+{
+    const Outlet *outlets = module->sources[0].outlets;
+    const unsigned in = module->in.channels;
+    const unsigned out = module->out.channels;
+    const Latency any = path_to(tracer, outlets, in);
+    for (unsigned channel = 0; channel < out; channel++) {
+        Latency before = any;
+        if (module->type->flow == CHANNELS_PAIRED)
+            before = path_to(tracer, outlets + channel * in / out, larger(in / out, 1));
+        else if (module->type->flow == CHANNELS_ALONGSIDE && in && out >= in)
+            before = path_to(tracer, outlets + channel % in, 1);
+        // Only the first time round a loop counts; what comes later is an echo.
+        Latency *path = &tracer->paths[module->index][channel];
+        if (latency_is_known(before) && !latency_is_known(*path))
+            *path = (Latency){before.least + module->latency, before.most + module->latency};
+    }
+}
+
+static bool trace(Tracer *tracer, Arena *arena)
+{
+    const Chain *chain = tracer->chain;
+    tracer->paths = ARENA_NEW(arena, Latency *, chain->module_count);
+    for (unsigned i = 0; i < chain->module_count; i++) {
+        Latency *paths = ARENA_NEW(arena, Latency, chain->modules[i].out.channels);
+        if (!paths)
+            return false;
+        for (unsigned channel = 0; channel < chain->modules[i].out.channels; channel++)
+            paths[channel] = NO_PATH;
+        tracer->paths[i] = paths;
+    }
+    // The second pass reaches what only a loop feeds.
+    for (unsigned i = 0; i < 2 * chain->module_count; i++)
+        trace_module(tracer, &chain->modules[i % chain->module_count]);
+    return true;
 }
 
 void latency_trace(Builder *builder)
 {
     Chain *chain = builder->chain;
-    Module *const end = chain->modules + chain->module_count;
-    for (Module *module = chain->modules; module < end; module++) {
-        module->paths = ARENA_NEW(builder->arena, Latency, module->out.channels);
-        if (!module->paths)
-            return;
-        for (unsigned channel = 0; channel < module->out.channels; channel++)
-            module->paths[channel] = unknown;
+    Tracer tracer = {chain, ANYWHERE, NULL};
+    const bool traced = trace(&tracer, builder->arena);
+    for (unsigned i = 0; traced && i < chain->module_count; i++) {
+        Latency *paths = chain->modules[i].paths = tracer.paths[i];
+        for (unsigned channel = 0; channel < chain->modules[i].out.channels; channel++)
+            if (!latency_is_known(paths[channel]))
+                paths[channel] = (Latency){0, 0};
     }
-    // The second pass reaches what only a loop feeds.
-    for (unsigned pass = 0; pass < 2; pass++)
-        for (Module *module = chain->modules; module < end; module++)
-            if (pass == 0 || !is_known(chain_latency_at(chain, (Outlet){(int)module->index, 0})))
-                trace(chain, module);
-    for (Module *module = chain->modules; module < end; module++)
-        for (unsigned channel = 0; channel < module->out.channels; channel++)
-            if (!is_known(module->paths[channel]))
-                module->paths[channel] = (Latency){0, 0};
+}
+
+bool chain_latency_from(const Chain *chain, unsigned input, Latency *outputs)
+{
+    Arena work = {0};
+    Tracer tracer = {chain, input, NULL};
+    const bool traced = trace(&tracer, &work);
+    for (unsigned i = 0; traced && i < chain->output.format.channels; i++)
+        outputs[i] = path_to(&tracer, &chain->output.outlets[i], 1);
+    arena_free(&work);
+    return traced;
 }

@@ -89,6 +89,27 @@ static void set_default(Builder *builder, Source *source, int user, unsigned lin
     mark_used(builder->chain, source);
 }
 
+static bool names(const Source *source, int module)
+{
+    for (unsigned i = 0; i < source->reference_count; i++)
+        if (source->references[i].module == module)
+            return true;
+    return false;
+}
+
+// A generator that is scaled on its way to a parameter, in a chain whose inputs nothing hears.
+static bool is_lfo_over_input(const Chain *chain, int generator)
+{
+    bool feeds_driver = false;
+    bool input_is_heard = !chain->inputs || names(&chain->output, CHAIN_INPUT);
+    for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
+         module++) {
+        feeds_driver |= module->is_driver && names(&module->sources[0], generator);
+        input_is_heard |= names(&module->sources[0], CHAIN_INPUT);
+    }
+    return feeds_driver && !input_is_heard;
+}
+
 // An LFO that drives nothing yet must not reach the loudspeakers in place of the sound.
 static void check_default(const Builder *builder, const Source *source, const char *setting)
 {
@@ -96,9 +117,11 @@ static void check_default(const Builder *builder, const Source *source, const ch
         return;
     const Module *taken = &builder->chain->modules[source->references[0].module];
     const int above = default_above(builder->chain, (int)taken->index);
-    if (taken->type->takes || above == CHAIN_INPUT || builder->chain->modules[above].is_used)
+    if (taken->type->takes ||
+        (above == CHAIN_INPUT ? !is_lfo_over_input(builder->chain, (int)taken->index)
+                              : builder->chain->modules[above].is_used))
         return;
-    const char *unheard = builder->chain->modules[above].name;
+    const char *unheard = chain_name_of(builder->chain, above);
     report_error(builder->report, source->line,
                  "\"%s\" would default to the generator \"%s\" and leave \"%s\" unheard; say which "
                  "you mean: %s = \"%s\"; or %s = \"%s\";",

@@ -32,6 +32,9 @@ static inline const Setting *setting_item(const Setting *setting, unsigned index
     return setting->kind == IS_LIST ? &setting->items[index] : setting;
 }
 
+// Do they say the same, wherever they stand? Either may be NULL.
+bool setting_equal(const Setting *a, const Setting *b);
+
 // Reads a list of two different numbers; false for anything else.
 bool setting_to_range(const Setting *setting, double *low, double *high);
 

@@ -38,7 +38,9 @@ void section_design(Section *section, const Biquad *biquad)
     double struck[2] = {0, 0};
     double left[2][2] = {{1, 0}, {0, 1}};
 
-    *section = (Section){.tuning = svf.g, .damping = svf.k};
+    *section = (Section){.tuning = svf.g,
+                         .damping = svf.k,
+                         .loudness = hypot(svf.band - svf.k * svf.high, svf.low - svf.high)};
     for (unsigned n = 0; n < SECTION_STEPS; n++) {
         section->impulse[SECTION_STEPS + n] = svf_step(&svf, struck, n == 0);
         for (unsigned i = 0; i < 2; i++) {
@@ -50,7 +52,7 @@ void section_design(Section *section, const Biquad *biquad)
     }
 }
 
-SectionChange section_change_between(const Section *from, const Section *to)
+double section_share_kept(const Section *from, const Section *to)
 {
     // At resonance the state is the input over the damping, so more damping holds less of it.
     // Much less damping would ring for long on whatever is wrong in the state.
@@ -62,6 +64,11 @@ SectionChange section_change_between(const Section *from, const Section *to)
                          fmin(fmin(from->damping, to->damping), 2);
     const double excess = fmax(moved - 0.5, 0);
 
-    // Never quite 0, which the kernel divides by.
-    return (SectionChange){from, to, fmax(by_damping / (1 + excess * excess), 1e-12)};
+    return fmax(by_damping / (1 + excess * excess), 1e-12);
+}
+
+// Off the resonance the state was right as it was, and what is added rings; hence the limit.
+double section_boost(const Section *from, const Section *to)
+{
+    return clip(fmin(from->damping / to->damping, from->loudness / to->loudness), 1, 1.25);
 }

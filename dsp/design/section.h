@@ -18,20 +18,16 @@ typedef struct {
     double drive[SECTION_STEPS][2];    // [n]: the state that an impulse leaves, n samples on
     double leap[SECTION_STEPS][2][2];  // [n][i]: what state i becomes in n + 1 samples
     double tuning, damping;            // tan(pi f / fs) and 1 / Q of the poles
+    double loudness;                   // of its ringing, for a given state
 } Section;
-
-// A crossfade between two filters. The old one runs on, and its output fades. The new one takes
-// over the share `kept` of the old state and of the input; the rest of its input fades in, so
-// that a filter that starts from rest is not struck by a step. Its output is weighted to make
-// the whole a raised cosine.
-typedef struct {
-    const Section *from, *to;
-    double kept;
-} SectionChange;
 
 // `biquad` must be stable.
 void section_design(Section *section, const Biquad *biquad);
 
-// Keeps all of the ringing between filters with nearly the same poles, as under a dragged fader,
-// and none between far ones, where it would come out as a burst.
-SectionChange section_change_between(const Section *from, const Section *to);
+// The share of one filter's ringing that the next can take over: all of it between nearly the
+// same poles, as under a dragged fader, and none between far ones, where it would be a burst.
+// Never quite 0.
+double section_share_kept(const Section *from, const Section *to);
+
+// What to multiply that share by, so that a peak whose Q is raised rings on at the same level.
+double section_boost(const Section *from, const Section *to);

@@ -13,6 +13,9 @@ enum {
     MAX_NAME = 63,
     MAX_FRAME = 1 << 20,
     MAX_SMOOTHING_MS = 10000,
+    LOWEST_RATE = 100,
+    HIGHEST_RATE = 1536000,
+    LONGEST_PERIOD = 8192, // JACK's own limit
 };
 
 #define MAX_GRAPH_BYTES ((size_t)1 << 30)

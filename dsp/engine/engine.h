@@ -19,6 +19,23 @@ typedef struct {
 // Starts settled at the chain's present values. NULL, with the reason in `report`, on failure.
 Engine *engine_create(const Chain *chain, Report *report);
 
+// Where an old engine's channels stand in the arrays that its successor is played with. Those
+// begin with the successor's own channels; the ones that only the old engine has come after.
+typedef struct {
+    unsigned inputs[MAX_CHANNELS], outputs[MAX_CHANNELS];
+    unsigned output_count; // of both together
+} ChannelMap;
+
+// Makes an engine that takes over from a playing one, with no gap or click (see handover.h), once
+// it is played in its place. On success it owns `old`, which must have taken over itself.
+Engine *engine_succeed(Engine *old, const Chain *old_chain, const Chain *chain,
+                       const ChannelMap *map, Report *report);
+
+// From then on the audio thread has let go of the old engine, and plays silence to the outputs
+// that were only its. Any thread may ask.
+bool engine_has_taken_over(const Engine *engine);
+void engine_free_old(Engine *engine);
+
 // The audio thread must have let go of it.
 void engine_destroy(Engine *engine);
 

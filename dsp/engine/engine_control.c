@@ -4,21 +4,19 @@
 
 enum { SPARE_RING = 128 * 1024, MUTE_MS = 20 };
 
-static bool make_ring(Engine *engine, const Chain *chain)
+static void make_ring(Engine *engine, const Chain *chain)
 {
-    size_t all = 0;
     size_t largest = 0;
     for (unsigned i = 0; i < chain->module_count; i++) {
-        const size_t size = sizeof(Change) + chain->modules[i].tuning_size;
-        all += size;
+        const size_t size = chain->modules[i].tuning_size;
+        engine->all_changes += sizeof(Change) + size;
         largest = size > largest ? size : largest;
     }
     engine->tuning = arena_take(&engine->arena, 1, largest);
-    engine->all_changes = all;
-    return ring_init(&engine->changes, &engine->arena, all + SPARE_RING);
+    ring_init(&engine->changes, &engine->arena, engine->all_changes + SPARE_RING);
 }
 
-Engine *engine_create(const Chain *chain, Report *report)
+static Engine *engine_new(const Chain *chain, Report *report)
 {
     Arena arena = {0};
     Engine *engine = ARENA_NEW(&arena, Engine, 1);
@@ -30,20 +28,74 @@ Engine *engine_create(const Chain *chain, Report *report)
     engine->arena = arena;
     engine->arena.budget = &engine->budget;
     engine->mute_length = (unsigned)(MUTE_MS * chain->rate / 1000);
+    make_ring(engine, chain); // the arena remembers a failure, and graph_build() reports it
+    return engine;
+}
 
-    (void)make_ring(engine, chain); // the arena remembers a failure, and graph_build reports it
-    if (!graph_build(&engine->graph, chain, &engine->arena, report)) {
+Engine *engine_create(const Chain *chain, Report *report)
+{
+    Engine *engine = engine_new(chain, report);
+    if (!engine || !graph_build(&engine->graph, chain, NULL, NULL, &engine->arena, report)) {
         engine_destroy(engine);
         return NULL;
     }
+    engine->output_count = chain->output.format.channels;
     arena_prefault(&engine->arena);
     return engine;
 }
 
+Engine *engine_succeed(Engine *old, const Chain *old_chain, const Chain *chain,
+                       const ChannelMap *map, Report *report)
+{
+    Engine *engine = engine_new(chain, report);
+    if (!engine)
+        return NULL;
+    int *kept = ARENA_NEW(&engine->arena, int, chain->module_count);
+    if (kept)
+        handover_match(kept, old_chain, chain);
+    const bool built =
+        graph_build(&engine->graph, chain, &old->graph, kept, &engine->arena, report);
+    if (built)
+        handover_prepare(&engine->handover, &old->graph, &engine->graph, chain, kept,
+                         &engine->handover_arena);
+    if (!built ||
+        (engine->handover_arena.status != ARENA_OK && !report_error(report, 0, "out of memory"))) {
+        engine_destroy(engine);
+        return NULL;
+    }
+    engine->old = old;
+    engine->map = *map;
+    engine->output_count = map->output_count;
+    engine->phase = HANDOVER_DUE;
+    for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
+         module++)
+        if (kept[module->index] >= 0)
+            engine_stage(engine, module, AT_ONCE,
+                         fmax(number(&module->common[SMOOTHING]), MUTE_MS));
+    engine_publish(engine);
+    arena_prefault(&engine->arena);
+    arena_prefault(&engine->handover_arena);
+    return engine;
+}
+
+bool engine_has_taken_over(const Engine *engine)
+{
+    return atomic_load_explicit(&engine->phase, memory_order_acquire) == HANDOVER_OVER;
+}
+
+void engine_free_old(Engine *engine)
+{
+    engine_destroy(engine->old);
+    arena_free(&engine->handover_arena);
+    engine->old = NULL;
+}
+
 void engine_destroy(Engine *engine)
 {
-    if (engine)
+    if (engine) {
+        engine_free_old(engine);
         arena_free(&engine->arena);
+    }
 }
 
 bool engine_has_room(const Engine *engine)
@@ -73,7 +125,7 @@ void engine_publish(Engine *engine)
 void engine_read(const Engine *engine, Module *module)
 {
     if (module->type->read)
-        module->type->read(engine->graph.nodes[module->index].state, module);
+        module->type->read(engine->graph.nodes[module->index].unit->state, module);
 }
 
 void engine_mute(Engine *engine, bool muted)

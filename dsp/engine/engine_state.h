@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/engine/engine.h"
-#include "dsp/engine/graph.h"
+#include "dsp/engine/handover.h"
 #include "dsp/engine/ring.h"
 
 // In the ring, the node's tuning follows this.
@@ -13,10 +13,18 @@ typedef struct {
     bool bypass;
 } Change;
 
+typedef enum { HANDOVER_OVER, HANDOVER_DUE, HANDOVER_RUNNING } HandoverPhase;
+
 struct Engine {
     Ring changes;
     Graph graph;
     uint64_t now;
+    unsigned output_count;
+
+    _Atomic HandoverPhase phase;
+    Engine *old;
+    Handover handover;
+    ChannelMap map;
 
     atomic_bool muted;  // written by the control thread
     atomic_bool silent; // written by the audio thread
@@ -24,7 +32,7 @@ struct Engine {
     unsigned mute_length;
 
     // The control thread's own.
-    Arena arena;
+    Arena arena, handover_arena;
     size_t budget;
     size_t all_changes; // bytes, for one of each module
     void *tuning;       // room for the largest

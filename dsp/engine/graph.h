@@ -22,9 +22,11 @@ typedef struct {
     float *weights; // see Node
 } Graph;
 
-// Every module starts settled at its present values. All memory comes from `arena`, and nothing
+// Every module starts settled at its present values, but for those that `kept` gives a node of
+// `old` to share a unit with; both may be NULL. Freeing `arena` frees the graph, and nothing
 // points into `chain`. False, with the reason in `report`, if memory runs out.
-MUST_USE bool graph_build(Graph *graph, const Chain *chain, Arena *arena, Report *report);
+MUST_USE bool graph_build(Graph *graph, const Chain *chain, const Graph *old, const int *kept,
+                          Arena *arena, Report *report);
 
 // The rest is for the audio thread.
 

@@ -48,23 +48,74 @@ static bool make_scratch(Graph *graph, const Chain *chain, Arena *arena)
     return arena->status == ARENA_OK;
 }
 
-// What comes round a loop cannot pass undelayed, so there bypass gives silence and opens the loop.
-static void make_bypass(Node *node, const Module *module, Arena *arena)
+static void release_unit(void *object)
 {
-    const unsigned planes = format_planes(module->in);
-    const float *silence = module->loop_piece ? ARENA_NEW(arena, float, PIECE) : NULL;
-    node->dry = ARENA_NEW(arena, const float *, planes);
-    for (unsigned plane = 0; node->dry && plane < planes; plane++) {
-        const Outlet outlet = module->sources[0].outlets[plane / format_parts(module->in)];
-        node->dry[plane] =
-            outlet.module >= (int)module->index ? silence : node->block.inputs[0].planes[plane];
-    }
-    node->latency = module->latency;
-    if (node->latency)
-        history_init(&node->dry_history, arena, planes, node->latency + PIECE, PIECE, 1);
+    Unit *unit = object;
+    if (--unit->users == 0)
+        arena_free(&unit->arena);
 }
 
-static bool make_node(Graph *graph, const Module *module, Arena *arena)
+static bool fill_unit(Unit *unit, const Module *module)
+{
+    const ModuleType *type = module->type;
+    unit->tuning = arena_take(&unit->arena, 1, module->tuning_size);
+    if (module->latency && !module->common[BYPASS].absent)
+        history_init(&unit->dry_history, &unit->arena, format_planes(module->in),
+                     module->latency + PIECE, PIECE, 1);
+    if (type->create)
+        unit->state = type->create(module, &unit->arena);
+    if (unit->arena.status != ARENA_OK || (type->create && !unit->state))
+        return false;
+
+    unit->bypass.to = module_is_bypassed(module);
+    if (type->tune)
+        type->tune(module, unit->tuning);
+    if (type->retune) // here, so that a change at the very first sample fades like any other
+        (void)type->retune(unit->state, unit->tuning, (Span){0});
+    return true;
+}
+
+// A unit has an arena of its own, to outlive the graph's; it draws on the same budget.
+static Unit *make_unit(const Module *module, Arena *arena)
+{
+    const size_t budget = *arena->budget;
+    Arena own = {.budget = arena->budget};
+    Unit *unit = ARENA_NEW(&own, Unit, 1);
+    if (!unit) {
+        arena->status = own.status;
+        return NULL;
+    }
+    unit->arena = own;
+    if (!fill_unit(unit, module)) {
+        arena->status = unit->arena.status;
+        arena_free(&unit->arena);
+        return NULL;
+    }
+    unit->bytes = budget - *arena->budget;
+    unit->arena.budget = NULL;
+    return unit;
+}
+
+static Unit *share_unit(Unit *unit, Arena *arena)
+{
+    if (unit->bytes > *arena->budget) {
+        arena->status = ARENA_OVER_BUDGET;
+        return NULL;
+    }
+    *arena->budget -= unit->bytes;
+    return unit;
+}
+
+static const bool *find_looped(const Module *module, Arena *arena)
+{
+    bool *looped = ARENA_NEW(arena, bool, format_planes(module->in));
+    for (unsigned plane = 0; looped && plane < format_planes(module->in); plane++)
+        looped[plane] = module->sources[0].outlets[plane / format_parts(module->in)].module >=
+                        (int)module->index;
+    return looped;
+}
+
+static bool make_node(Graph *graph, const Module *module, Unit *shared, Arena *arena)
 {
     Node *node = &graph->nodes[module->index];
     node->type = module->type;
@@ -72,25 +123,20 @@ static bool make_node(Graph *graph, const Module *module, Arena *arena)
     node->block.is_frame = module->in.size && module->out.size;
     node->block.count = module->in.size;
     node->block.scratch = &graph->scratch;
+    node->input_count = module->source_count;
     node->weights = graph->weights;
+    node->latency = module->latency;
     node->loop_piece = module->loop_piece;
     node->tuning_size = module->tuning_size;
-    node->tuning = arena_take(arena, 1, module->tuning_size);
+    node->looped = module->common[BYPASS].absent ? NULL : find_looped(module, arena);
     note_hop(graph, node->hop);
-    if (!module->common[BYPASS].absent)
-        make_bypass(node, module, arena);
-    if (module->type->create)
-        node->state = module->type->create(module, arena);
-    if (arena->status != ARENA_OK || (module->type->create && !node->state))
+    if (arena->status != ARENA_OK)
         return false;
-
-    if (module->type->tune)
-        module->type->tune(module, node->tuning);
-    node_receive(node, module_is_bypassed(module), (Span){0});
-    if (node->waiting) // here, so that a change at the very first sample fades like any other
-        (void)module->type->retune(node->state, node->tuning, (Span){0});
-    node->waiting = false;
-    return true;
+    node->unit = shared ? share_unit(shared, arena) : make_unit(module, arena);
+    if (!node->unit)
+        return false;
+    node->unit->users++;
+    return arena_adopt(arena, node->unit, release_unit);
 }
 
 static bool fail(const Arena *arena, const Module *module, Report *report)
@@ -106,7 +152,8 @@ static bool fail(const Arena *arena, const Module *module, Report *report)
     return false;
 }
 
-bool graph_build(Graph *graph, const Chain *chain, Arena *arena, Report *report)
+bool graph_build(Graph *graph, const Chain *chain, const Graph *old, const int *kept, Arena *arena,
+                 Report *report)
 {
     *graph = (Graph){
         .nodes = ARENA_NEW(arena, Node, chain->module_count),
@@ -120,7 +167,11 @@ bool graph_build(Graph *graph, const Chain *chain, Arena *arena, Report *report)
     if (!planes_assign(graph, chain, arena))
         return fail(arena, NULL, report);
     for (unsigned i = 0; i < chain->module_count; i++)
-        if (!make_node(graph, &chain->modules[i], arena))
+        if (!make_node(graph, &chain->modules[i],
+                       kept && kept[i] >= 0 ? old->nodes[kept[i]].unit : NULL, arena))
             return fail(arena, &chain->modules[i], report);
+    for (unsigned i = 0; i < chain->module_count; i++)
+        if (graph->nodes[i].unit->users == 1) // a shared one is in use, and resident already
+            arena_prefault(&graph->nodes[i].unit->arena);
     return true;
 }

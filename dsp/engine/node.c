@@ -4,25 +4,31 @@
 
 void node_receive(Node *node, bool bypass, Span span)
 {
-    ramp_to(&node->bypass, bypass, span);
-    node->smoothing = span.length;
-    node->waiting = node->type->retune != NULL;
+    ramp_to(&node->unit->bypass, bypass, span);
+    if (span.start < span_end(node->unit->fade.span))
+        ramp_to(&node->unit->fade, 1, span); // a change waits for no fade slower than its own
+    node->unit->smoothing = span.length;
+    node->unit->waiting = node->type->retune != NULL;
 }
 
 static void retune(Node *node, uint64_t now)
 {
-    const Span span = {now, node->smoothing};
-    node->waiting = false;
-    if (node->type->retune(node->state, node->tuning, span) == CROSSFADING)
-        node->fade = (Ramp){.from = 0, .to = 1, .span = span};
+    const Span span = {now, node->unit->smoothing};
+    node->unit->waiting = false;
+    if (node->type->retune(node->unit->state, node->unit->tuning, span) == CROSSFADING)
+        node->unit->fade = (Ramp){.from = 0, .to = 1, .span = span};
 }
 
+// What comes round a loop cannot pass undelayed, so there bypass gives silence and opens the loop.
 static const float *dry_plane(const Node *node, unsigned plane)
 {
+    static const float silence[PIECE];
     const Block *block = &node->block;
+    if (node->looped[plane])
+        return silence;
     if (!node->latency)
-        return node->dry[plane] + block->offset;
-    return history_run(&node->dry_history, plane, (uint32_t)block->now - node->latency,
+        return block_in(block, plane);
+    return history_run(&node->unit->dry_history, plane, (uint32_t)block->now - node->latency,
                        block->count);
 }
 
@@ -32,15 +38,15 @@ static void apply_bypass(Node *node)
     const Block *block = &node->block;
     const unsigned planes = block_out_planes(block);
     for (unsigned plane = 0; node->latency && plane < planes; plane++)
-        history_write(&node->dry_history, plane, (uint32_t)block->now,
-                      node->dry[plane] + block->offset, block->count);
+        history_write(&node->unit->dry_history, plane, (uint32_t)block->now, block_in(block, plane),
+                      block->count);
 
-    if (block->now < span_end(node->bypass.span)) {
-        ramp_fill(&node->bypass, block, node->weights);
+    if (block->now < span_end(node->unit->bypass.span)) {
+        ramp_fill(&node->unit->bypass, block, node->weights);
         for (unsigned plane = 0; plane < planes; plane++)
             kernels->blend(block_out(block, plane), block_out(block, plane), dry_plane(node, plane),
                            node->weights, block->count);
-    } else if (node->bypass.to != 0) {
+    } else if (node->unit->bypass.to != 0) {
         for (unsigned plane = 0; plane < planes; plane++)
             memcpy(block_out(block, plane), dry_plane(node, plane), block->count * sizeof(float));
     }
@@ -50,7 +56,7 @@ static void process(Node *node, uint64_t now, unsigned offset, unsigned count)
 {
     Block *block = &node->block;
     block->now = now;
-    block->frame_due = node->hop && now && now % node->hop == 0;
+    block->frame_due = frame_is_due(node->hop, now);
     if (!block->is_frame) {
         block->offset = offset;
         block->count = count;
@@ -59,12 +65,12 @@ static void process(Node *node, uint64_t now, unsigned offset, unsigned count)
     }
 
     block->fade = NULL;
-    if (now < span_end(node->fade.span)) {
-        ramp_fill(&node->fade, block, node->weights);
+    if (now < span_end(node->unit->fade.span)) {
+        ramp_fill(&node->unit->fade, block, node->weights);
         block->fade = node->weights;
     }
-    node->type->process(node->state, block);
-    if (node->dry)
+    node->type->process(node->unit->state, block);
+    if (node->looped)
         apply_bypass(node);
 }
 
@@ -72,9 +78,9 @@ void node_run(Node *node, uint64_t now, unsigned offset, unsigned count)
 {
     // A block never straddles the end of a crossfade, where a waiting change begins.
     while (count) {
-        if (node->waiting && now >= span_end(node->fade.span))
+        if (node->unit->waiting && now >= span_end(node->unit->fade.span))
             retune(node, now);
-        const uint64_t end = span_end(node->fade.span);
+        const uint64_t end = span_end(node->unit->fade.span);
         const unsigned part = now < end && end - now < count ? (unsigned)(end - now) : count;
         process(node, now, offset, part);
         now += part;
@@ -88,5 +94,5 @@ void node_absorb(Node *node, uint64_t now, unsigned offset, unsigned count)
     node->block.now = now;
     node->block.offset = offset;
     node->block.count = count;
-    node->type->absorb(node->state, &node->block);
+    node->type->absorb(node->unit->state, &node->block);
 }

@@ -5,28 +5,36 @@
 #include "dsp/modules/module.h"
 #include "dsp/parts/history.h"
 
+// What a module remembers. After a reload, an unchanged module's node has the same unit.
 typedef struct {
-    const ModuleType *type;
     void *state;
-    Block block;
-    unsigned hop; // of the frames that it takes or makes; 0 if it has none
-
     void *tuning; // the newest; the module has yet to see it while `waiting`
-    size_t tuning_size;
     bool waiting;
     unsigned smoothing; // samples, for that tuning
-    Ramp fade;
-    float *weights; // room for a block of `fade` or `bypass`
+    Ramp fade, bypass;
+    History dry_history; // delays what bypass lets through by the latency
 
-    Ramp bypass;
-    const float **dry; // what bypass lets through, for each plane; NULL if it has no bypass
+    // The control thread's own.
+    Arena arena;
+    size_t bytes;
+    unsigned users;
+} Unit;
+
+// A unit's place in one graph.
+typedef struct {
+    const ModuleType *type;
+    Unit *unit;
+    Block block;
+    unsigned input_count;
+    size_t tuning_size;
+    unsigned hop;       // of the frames that it takes or makes; 0 if it has none
+    float *weights;     // room for a block of `fade` or `bypass`
+    const bool *looped; // for each input plane: does it come round a loop? NULL if it has no bypass
     unsigned latency;
-    History dry_history; // delays `dry` by the latency
-
     unsigned loop_piece; // not 0 if it closes a feedback loop
 } Node;
 
-// Call after writing a new tuning to node->tuning.
+// Call after writing a new tuning to the unit.
 void node_receive(Node *node, bool bypass, Span span);
 
 // Runs `count` samples from `now`, which stand at `offset` in the stream planes. A frame may be
@@ -35,3 +43,8 @@ void node_run(Node *node, uint64_t now, unsigned offset, unsigned count);
 
 // For a node that closes a loop: takes in the same samples, once the loop has made them.
 void node_absorb(Node *node, uint64_t now, unsigned offset, unsigned count);
+
+static inline bool frame_is_due(unsigned hop, uint64_t now)
+{
+    return hop && now && now % hop == 0;
+}

@@ -34,16 +34,13 @@ static void note_reader(const Pool *pool, const Source *source, unsigned reader)
 
 static void find_last_readers(const Pool *pool, const Graph *graph, const Chain *chain)
 {
-    for (const Stretch *stretch = graph->stretches;
-         stretch < graph->stretches + graph->stretch_count; stretch++) {
-        for (unsigned i = stretch->first; i < stretch->end; i++) {
-            const Module *module = &chain->modules[i];
-            // The module that closes a loop takes its input after all of the loop has run.
-            const unsigned reader = module->loop_piece ? stretch->end - 1 : i;
-            pool->producers[i + 1].last_reader = larger(pool->producers[i + 1].last_reader, i);
-            for (unsigned s = 0; s < module->source_count; s++)
-                note_reader(pool, &module->sources[s], reader);
-        }
+    for (unsigned i = 0; i < graph->node_count; i++) {
+        const Module *module = &chain->modules[i];
+        // A module that closes a loop takes its input late; in a handover, after all the rest.
+        const unsigned reader = module->loop_piece ? graph->node_count : i;
+        pool->producers[i + 1].last_reader = larger(pool->producers[i + 1].last_reader, i);
+        for (unsigned s = 0; s < module->source_count; s++)
+            note_reader(pool, &module->sources[s], reader);
     }
     note_reader(pool, &chain->output, graph->node_count);
 

@@ -3,5 +3,5 @@
 
 #include "dsp/engine/graph.h"
 
-// Sets graph->input, graph->output and each node's wires. The stretches must be known.
+// Sets graph->input, graph->output and each node's wires.
 MUST_USE bool planes_assign(Graph *graph, const Chain *chain, Arena *arena);

@@ -4,7 +4,7 @@
 
 void ramp_to(Ramp *ramp, double target, Span span)
 {
-    if (target != ramp->to)
+    if (target != ramp->to || span_end(span) < span_end(ramp->span))
         *ramp = (Ramp){.from = ramp_at(ramp, span.start), .to = target, .span = span};
 }
 

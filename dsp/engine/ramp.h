@@ -23,7 +23,8 @@ static inline uint64_t span_end(Span span)
     return span.start + span.length;
 }
 
-// Sets off from wherever the ramp has got to. The same target again changes nothing.
+// Sets off from wherever the ramp has got to. The same target again changes nothing, unless it
+// is to be there sooner: so a mute cuts short a slow glide to silence.
 void ramp_to(Ramp *ramp, double target, Span span);
 
 double ramp_at(const Ramp *ramp, uint64_t now);

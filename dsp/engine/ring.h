@@ -18,7 +18,7 @@ typedef struct {
     alignas(ALIGNMENT) atomic_size_t taken;
 } Ring;
 
-MUST_USE bool ring_init(Ring *ring, Arena *arena, size_t least_capacity);
+bool ring_init(Ring *ring, Arena *arena, size_t least_capacity);
 
 // For the writer. The reader sees nothing that was put until it is published, and then all of it.
 size_t ring_space(const Ring *ring);

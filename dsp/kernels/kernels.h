@@ -90,11 +90,14 @@ typedef struct {
     // Uniform in (-1, 1); a pure function of `key` and the position.
     void (*noise)(float *out, uint32_t key, uint32_t position, unsigned count);
 
-    // The next two work in place, and agree between calls of different lengths to rounding.
+    // Works in place, and agrees between calls of different lengths to rounding.
     void (*section)(double *samples, const Section *section, SectionState *state, unsigned count);
-    // At most PIECE samples; see SectionChange.
-    void (*section_change)(double *samples, const SectionChange *change, SectionState *old_state,
-                           SectionState *state, const float *weight, unsigned count);
+    // The two halves of a crossfade between filters; see Cascade. With u = kept + (1 - kept)
+    // weight: fed = u in, and old = (1 - weight) factor old + (weight / u) fresh.
+    void (*change_feed)(double *fed, const double *in, double kept, const float *weight,
+                        unsigned count);
+    void (*change_mix)(double *old, double factor, const double *fresh, double kept,
+                       const float *weight, unsigned count);
 
     // out[i] = sum(taps[j] in[i - j]); not in place.
     void (*fir)(float *out, const float *in, const double *taps, unsigned tap_count,

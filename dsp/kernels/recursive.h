@@ -1,7 +1,6 @@
 // Kernels for second-order sections, in double.
 #pragma once
 
-#include "dsp/engine/bounds.h"
 #include "dsp/kernels/kernels.h"
 #include "dsp/kernels/vector.h"
 
@@ -51,27 +50,32 @@ static void section(double *samples, const Section *section, SectionState *state
     *state = isfinite(s[0] + s[1]) ? (SectionState){{s[0], s[1]}} : (SectionState){{0, 0}};
 }
 
-static void section_change(double *samples, const SectionChange *change, SectionState *old_state,
-                           SectionState *state, const float *weight, unsigned count)
+INLINE Doubles fed_share(Doubles weight, double kept)
 {
-    const double kept = change->kept;
-    double fresh[PIECE];
+    return kept + (1 - kept) * weight;
+}
+
+static void change_feed(double *fed, const double *in, double kept, const float *weight,
+                        unsigned count)
+{
     EACH_VECTOR(count, {
         const Wide w = to_wide(load(weight + i, lanes));
-        const Wide x = load_wide(samples + i, lanes);
-        const Wide fed = {x.low * (kept + (1 - kept) * w.low),
-                          x.high * (kept + (1 - kept) * w.high)};
-        store_wide(fresh + i, fed, lanes);
+        const Wide x = load_wide(in + i, lanes);
+        store_wide(fed + i,
+                   (Wide){x.low * fed_share(w.low, kept), x.high * fed_share(w.high, kept)}, lanes);
     });
-    section(samples, change->from, old_state, count);
-    section(fresh, change->to, state, count);
+}
+
+static void change_mix(double *old, double factor, const double *fresh, double kept,
+                       const float *weight, unsigned count)
+{
     EACH_VECTOR(count, {
         const Wide w = to_wide(load(weight + i, lanes));
-        const Wide old = load_wide(samples + i, lanes);
+        const Wide x = load_wide(old + i, lanes);
         const Wide y = load_wide(fresh + i, lanes);
-        const Wide mixed = {(1 - w.low) * old.low + w.low / (kept + (1 - kept) * w.low) * y.low,
-                            (1 - w.high) * old.high +
-                                w.high / (kept + (1 - kept) * w.high) * y.high};
-        store_wide(samples + i, mixed, lanes);
+        const Wide mixed = {(1 - w.low) * factor * x.low + w.low / fed_share(w.low, kept) * y.low,
+                            (1 - w.high) * factor * x.high +
+                                w.high / fed_share(w.high, kept) * y.high};
+        store_wide(old + i, mixed, lanes);
     });
 }

@@ -28,7 +28,7 @@ const ModuleType complex_module = {
     .example = "{ type = \"complex\"; },\n"
                "{ type = \"real\"; part = \"both\"; }",
     .takes = TAKES_REAL | TAKES_STREAM | TAKES_FRAMES,
-    .mixes_channels = true,
+    .flow = CHANNELS_PAIRED,
     .plan = plan,
     .process = process,
 };

@@ -60,8 +60,16 @@ static Retuned retune(void *state, const void *bytes, Span span)
 {
     Eq *eq = state;
     const Tuning *tuning = bytes;
-    ramp_to(&eq->factor, tuning->factor, span);
-    return cascade_retune(&eq->cascade, tuning->sections) ? CROSSFADING : RAMPING;
+    if (!cascade_retune(&eq->cascade, tuning->sections)) {
+        ramp_to(&eq->factor, tuning->factor, span);
+        return RAMPING;
+    }
+    // A boost and the cut that makes room for it must fade as one, or they make a burst.
+    if (tuning->factor != eq->factor.to) {
+        cascade_absorb_jump(&eq->cascade, ramp_at(&eq->factor, span.start) / tuning->factor);
+        eq->factor = (Ramp){.to = tuning->factor};
+    }
+    return CROSSFADING;
 }
 
 static void process(void *state, const Block *block)

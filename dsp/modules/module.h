@@ -77,6 +77,13 @@ enum {
 
 const char *takes_text(unsigned takes); // "a real stream" and so on
 
+// Which input channels reach an output channel, for JACK's latencies.
+typedef enum {
+    CHANNELS_ALONGSIDE, // its own, counting round again if there are more outputs; all, if fewer
+    CHANNELS_PAIRED,    // two neighbours become one, or one becomes two
+    CHANNELS_MIXED,
+} ChannelFlow;
+
 typedef enum { RAMPING, CROSSFADING } Retuned;
 
 // Any function but process() may be NULL.
@@ -87,7 +94,7 @@ struct ModuleType {
     const Param *params;
     unsigned param_count;
     unsigned takes;
-    bool mixes_channels; // an output channel may depend on any input channel
+    ChannelFlow flow;
 
     // On the control thread.
 
@@ -100,6 +107,9 @@ struct ModuleType {
     void *(*create)(const Module *module, Arena *arena);
     // Turns the live values into tuning_size plain bytes. Costly maths belongs here.
     void (*tune)(const Module *module, void *tuning);
+    // For how many samples, beyond its latency, its input stays in it at its present values.
+    // A reload waits that long before a new module is heard.
+    double (*memory)(const Module *module);
     // Copies measurements to the READ_ONLY values while the audio thread runs: use atomics.
     void (*read)(const void *state, Module *module);
 

@@ -138,6 +138,45 @@ def test_a_bass_filter_dragged_in_frequency_keeps_it_too():
     assert cycles.min() > cycles[-1] - 0.05
 
 
+def test_a_peak_whose_q_is_dragged_keeps_its_level():
+    script = [(RATE + 480 * n, "/biquad/q", 8 * 2.5 ** (n / 20)) for n in range(21)]
+    peak = {"type": "biquad", "shape": "peaking", "freq": 50, "q": 8, "gain": 12}
+    out = render([peak], tone(50, 2, 0.1), script=script)
+    assert db(level(out[:, 0], 960)[50:] / 0.1) == pytest.approx(12, abs=0.1)
+
+
+@pytest.mark.parametrize("shape, freq", [("peaking", 200), ("lowshelf", 2000)])
+def test_a_boost_and_its_cut_trade_places_without_a_burst(shape, freq):
+    def eq(first, second, gain):
+        bands = [{"shape": shape, "freq": freq, "gain": band} for band in (first, second)]
+        return [{"type": "eq", "gain": gain, "bands": [*bands, {"shape": "highpass", "freq": 20}]}]
+
+    for before, after in (
+        ((24, 0, -24), (0, 0, 0)),
+        ((0, 0, 0), (24, 0, -24)),
+        ((24, -24, 0), (-24, 24, 0)),
+    ):
+        script = [
+            (RATE, address, gain)
+            for address, gain in zip(("/eq/1/gain", "/eq/2/gain", "/eq/gain"), after)
+        ]
+        out = render(eq(*before), tone(200, 1.5), script=script)[RATE // 2 :]
+        assert abs(out).max() < 0.55 and treble(out)[4800:].max() < CLICK
+
+
+@pytest.mark.parametrize(
+    "kind, slow, quick", [("gain", ("mute", 1), ("mute", 1)), ("biquad", ("b0", 0.5), ("b0", 0))]
+)
+def test_a_quick_change_cuts_a_slow_one_short(kind, slow, quick):
+    script = [
+        (0, f"/{kind}/{slow[0]}", slow[1]),
+        (4800, f"/{kind}/smoothing", 20),
+        (4800, f"/{kind}/{quick[0]}", quick[1]),
+    ]
+    out = render([{"type": kind, "smoothing": 5000}], tone(200, 1), script=script)
+    assert abs(out[4800 + 2 * 960 :]).max() < 1e-9 and treble(out)[2400:].max() < CLICK
+
+
 def test_the_measure_hears_a_click():
     with pytest.raises(AssertionError):
         assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])

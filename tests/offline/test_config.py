@@ -89,6 +89,7 @@ WRONG_MODULES = [
         'say which you mean: in = "gain"',
     ),
     ('{ type = "gain"; }, { type = "sine"; }', 'say which you mean: output = "gain"'),
+    ('{ type = "sine"; }, { type = "gain"; }, { type = "delay"; delay = "gain"; }', 'in = "input"'),
     ('{ type = "gain"; gain = -3,5; }', "decimals with a point"),
     ('{ type = "gain"; gain = 3dB; }', "without a unit"),
     ('{ type = "gain"; gain = 3 dB; }', "without a unit"),

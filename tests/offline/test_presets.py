@@ -98,7 +98,7 @@ def test_a_name_cannot_leave_the_folder(weft, name):
     for verb in ("save", "load", "delete"):
         assert "letters, digits" in weft.osc.refusal(message(f"/weft/preset/{verb}", name))[1]
     assert "letters, digits" in weft.osc.refusal(message(f"/weft/preset/save/{name}"))[1]
-    assert not (weft.folder / "state").exists()
+    assert not list(weft.folder.rglob("a.conf"))
 
 
 def test_a_preset_for_a_changed_chain_applies_what_fits_and_reports_the_rest(weft):

@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import time
@@ -85,7 +86,12 @@ class Jack:
 
     def stop(self):
         if self.process:
+            self.process.send_signal(signal.SIGCONT)
             end(self.process)
+
+    def kill(self, number):
+        self.process.send_signal(number)
+        self.process.wait(20)
 
     def run(self, *command):
         return run(*command, env=self.env).stdout
@@ -103,12 +109,13 @@ class Jack:
 class Daemon:
     """`config` is as for config_text(), or a file whose port is 7770."""
 
-    def __init__(self, folder, server, config, env=None, options=None, **others):
+    def __init__(self, folder, server, config, env=None, options=None, launcher=(), **others):
         self.folder, self.server, self.port = folder, server, free_port()
         self.name = others.get("jack", {}).get("name", "weft")
         self.config, self.log_path = folder / f"{self.port}.conf", folder / f"{self.port}.log"
         self.env = {**server.env, **(env or {})}
         self.options = ["--state", folder / "state"] if options is None else options
+        self.launcher = launcher
         self.write_config(config, **others)
         self.process = self.osc = None
 
@@ -125,7 +132,7 @@ class Daemon:
     def start(self):
         with open(self.log_path, "w") as log:
             self.process = subprocess.Popen(
-                [WEFTD, "-c", self.config, *self.options], env=self.env, stderr=log
+                [*self.launcher, WEFTD, "-c", self.config, *self.options], env=self.env, stderr=log
             )
         wait_until(lambda: "listening" in self.log() or self.process.poll() is not None)
         assert "listening" in self.log(), self.log()

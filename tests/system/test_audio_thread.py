@@ -66,6 +66,16 @@ def test_while_every_module_is_retuned(watch, name):
     assert watch(every_config().get(name, RARE_PATHS), retune_everything) == dict.fromkeys(SINS, 0)
 
 
+def test_through_reloads(watch):
+    def reload_each(weft, take):
+        for name in ("echo.conf", "weft.conf", "weft.conf", "chorus.conf", "eq"):
+            weft.write_config(every_config()[name])
+            weft.ctl("reload")
+        take.wait(0.2)
+
+    assert watch([], reload_each) == dict.fromkeys(SINS, 0)
+
+
 def test_at_every_transform_size(watch):
     """FFTW allocates inside some of its plans."""
     modules = [

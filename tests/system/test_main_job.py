@@ -120,8 +120,8 @@ def test_ports_have_their_names_and_latency(play, jack):
     )
     assert ("box:mic", "system:capture_1") in jack.connections()
     assert "box:line in" in jack.run("jack_lsp")
-    wait_until(lambda: "capture latency = [ 1024 1280 ]" in jack.run("jack_lsp", "-l", "box:wet"))
-    assert "capture latency = [ 0 256 ]" in jack.run("jack_lsp", "-l", "box:dry")
+    wait_until(lambda: "capture latency = [ 1280 1280 ]" in jack.run("jack_lsp", "-l", "box:wet"))
+    assert "capture latency = [ 0 0 ]" in jack.run("jack_lsp", "-l", "box:dry")
     assert weft.osc.get("/weft/status/latency") == 1024
 
 

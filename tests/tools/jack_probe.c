@@ -24,9 +24,15 @@ typedef struct {
     atomic_bool running;
 } Deck;
 
+static Deck decks[2];
+
+// A synchronous server would wait a long time for a client that just vanished.
 _Noreturn static void fail(const char *what)
 {
     fprintf(stderr, "jack_probe: %s\n", what);
+    for (size_t i = 0; i < 2; i++)
+        if (decks[i].client)
+            jack_client_close(decks[i].client);
     _exit(1);
 }
 
@@ -81,8 +87,8 @@ static const char **ports_of(const Deck *deck, const char *client, unsigned long
     char pattern[128];
     snprintf(pattern, sizeof pattern, "^%s:", client);
     const char **ports = jack_get_ports(deck->client, pattern, NULL, flags);
-    if (!ports)
-        fail("the client has no such ports");
+    if (!ports && flags == JackPortIsOutput)
+        fail("the client has no outputs");
     return ports;
 }
 
@@ -101,7 +107,7 @@ static void start_player(Deck *player, Deck *recorder, const char *client, const
         jack_connect(player->client, add_port(player, JackPortIsOutput),
                      add_port(recorder, JackPortIsInput));
     const char **inputs = ports_of(player, client, JackPortIsInput);
-    for (size_t i = 0; inputs[i] && player->channels; i++)
+    for (size_t i = 0; inputs && inputs[i] && player->channels; i++)
         jack_connect(player->client, jack_port_name(player->ports[i % player->channels]),
                      inputs[i]);
     jack_free((void *)inputs);
@@ -123,34 +129,36 @@ static void serve(const Deck *recorder)
 
 int main(int argc, char **argv)
 {
-    static Deck recorder;
-    static Deck player;
+    Deck *recorder = &decks[0];
+    Deck *player = &decks[1];
     if (argc < 4)
         fail("usage: jack_probe OUT.wav MOST_SECONDS CLIENT [IN.wav]");
-    open_deck(&recorder, "probe-recorder", record);
-    const char **outputs = ports_of(&recorder, argv[3], JackPortIsOutput);
+    open_deck(recorder, "probe-recorder", record);
+    const char **outputs = ports_of(recorder, argv[3], JackPortIsOutput);
     for (size_t i = 0; outputs[i]; i++)
-        jack_connect(recorder.client, outputs[i], add_port(&recorder, JackPortIsInput));
+        jack_connect(recorder->client, outputs[i], add_port(recorder, JackPortIsInput));
     jack_free((void *)outputs);
     if (argc > 4)
-        start_player(&player, &recorder, argv[3], argv[4]);
+        start_player(player, recorder, argv[3], argv[4]);
 
-    SF_INFO info = {.samplerate = (int)jack_get_sample_rate(recorder.client),
-                    .channels = (int)recorder.channels,
+    SF_INFO info = {.samplerate = (int)jack_get_sample_rate(recorder->client),
+                    .channels = (int)recorder->channels,
                     .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT};
-    recorder.frames = strtoul(argv[2], NULL, 10) * (size_t)info.samplerate;
-    recorder.samples = calloc(recorder.frames * recorder.channels + 1, sizeof(float));
-    if (!recorder.samples)
+    recorder->frames = strtoul(argv[2], NULL, 10) * (size_t)info.samplerate;
+    recorder->samples = calloc(recorder->frames * recorder->channels + 1, sizeof(float));
+    if (!recorder->samples)
         fail("out of memory");
-    recorder.running = true;
-    serve(&recorder);
+    recorder->running = true;
+    serve(recorder);
+    recorder->running = false; // closing undoes the connections first
 
-    jack_client_close(recorder.client);
-    if (player.client)
-        jack_client_close(player.client);
-    const sf_count_t frames = (sf_count_t)recorder.position;
+    jack_client_close(recorder->client);
+    if (player->client)
+        jack_client_close(player->client);
+    recorder->client = player->client = NULL;
+    const sf_count_t frames = (sf_count_t)recorder->position;
     SNDFILE *file = sf_open(argv[1], SFM_WRITE, &info);
-    if (!file || sf_writef_float(file, recorder.samples, frames) != frames || sf_close(file) != 0)
+    if (!file || sf_writef_float(file, recorder->samples, frames) != frames || sf_close(file) != 0)
         fail("cannot write the recording");
     return 0;
 }

@@ -216,27 +216,20 @@ END_TEST
 
 START_TEST(section_changes)
 {
-    const Biquad from = {0.2, 0.4, 0.2, -0.37, 0.2};
-    const Biquad to = {1, -1, 0.5, 0.3, 0.6};
-    Section both[2];
-    section_design(&both[0], &from);
-    section_design(&both[1], &to);
     EACH_CASE(t) {
-        double old[LONGEST];
-        double fresh[LONGEST];
-        SectionState states[2] = {0};
+        double fed[LONGEST];
+        double mixed[LONGEST];
         for (unsigned i = 0; i < t.count; i++) {
             t.a[i] = fabsf(t.a[i]);
-            fresh[i] = t.turns[i] * (0.25 + 0.75 * t.a[i]);
+            mixed[i] = t.b[i];
         }
-        plain_biquad(old, t.turns, &from, t.count);
-        plain_biquad(fresh, fresh, &to, t.count);
-        kernels->section_change(t.turns, &(SectionChange){&both[0], &both[1], 0.25}, &states[0],
-                                &states[1], t.a, t.count);
-        for (unsigned i = 0; i < t.count; i++)
-            ck_assert_double_eq_tol(
-                t.turns[i], (1.0 - t.a[i]) * old[i] + t.a[i] / (0.25 + 0.75 * t.a[i]) * fresh[i],
-                1e-10);
+        kernels->change_feed(fed, t.turns, 0.25, t.a, t.count);
+        kernels->change_mix(mixed, 3, fed, 0.25, t.a, t.count);
+        for (unsigned i = 0; i < t.count; i++) {
+            ck_assert_double_eq_tol(fed[i], t.turns[i] * (0.25 + 0.75 * t.a[i]), 1e-14);
+            ck_assert_double_eq_tol(mixed[i], (1.0 - t.a[i]) * 3 * t.b[i] + t.a[i] * t.turns[i],
+                                    1e-14);
+        }
     }
 }
 END_TEST

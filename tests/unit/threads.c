@@ -47,7 +47,7 @@ START_TEST(the_ring_delivers_whole_records_in_order)
 END_TEST
 
 typedef struct {
-    Engine *engine;
+    _Atomic(Engine *) engine;
     atomic_bool stop;
     unsigned torn;
     float last;
@@ -100,10 +100,43 @@ START_TEST(the_audio_thread_gets_whole_bundles_and_the_last_value)
 }
 END_TEST
 
+START_TEST(an_old_graph_is_freed_only_once_the_audio_thread_has_let_go)
+{
+    const char *format =
+        "{name = \"a\"; type = \"sine\"}, {name = \"d%u\"; type = \"delay\"; maxDelay = 9},"
+        "{type = \"meter\"; in = [\"d%u\", \"d%u\"]}";
+    const ChannelMap map = {.outputs = {0, 1}, .output_count = 2};
+    Rig rig = rig_open(48000, 0, format, 0, 0, 0);
+    Audio audio = {.engine = rig.setup.store->engine};
+    pthread_t thread;
+    ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
+    for (unsigned n = 1; n <= 50; n++) {
+        Rig next = rig_open(48000, 0, format, n / 2, n / 2, n / 2);
+        Store *store = next.setup.store;
+        store_stop_engine(store);
+        store->engine = engine_succeed(rig.setup.store->engine, rig.setup.store->chain,
+                                       store->chain, &map, &(Report){0});
+        rig.setup.store->engine = NULL;
+        audio.engine = store->engine;
+        rig_close(&rig);
+        rig = next;
+        while (!engine_has_taken_over(store->engine))
+            sched_yield();
+        engine_free_old(store->engine);
+    }
+    audio.stop = true;
+    pthread_join(thread, NULL);
+    store_read_meters(rig.setup.store);
+    ck_assert_double_eq_tol(rig_get(&rig, "/meter/rms"), 20 * log10(0.5 * M_SQRT1_2), 0.01);
+    rig_close(&rig);
+}
+END_TEST
+
 void add_thread_tests(Suite *suite)
 {
     TCase *tests = tcase_create("two threads");
     tcase_add_test(tests, the_ring_delivers_whole_records_in_order);
     tcase_add_test(tests, the_audio_thread_gets_whole_bundles_and_the_last_value);
+    tcase_add_test(tests, an_old_graph_is_freed_only_once_the_audio_thread_has_let_go);
     suite_add_tcase(suite, tests);
 }

@@ -93,7 +93,7 @@ Retuned delay_retune(void *state, const void *bytes, Span span)
         span.length = 0;
     for (size_t i = 0; i < (size_t)delay->taps * delay->width; i++) {
         delay->old_knobs[i] = delay->knobs[i];
-        changed |= tuning->delays[i] != delay->knobs[i].ramp.to;
+        changed |= tuning->delays[i] != ramp_at(&delay->knobs[i].ramp, span.start);
         ramp_to(&delay->knobs[i].ramp, tuning->delays[i], span);
     }
     return changed && !tuning->glides ? CROSSFADING : RAMPING;

@@ -146,6 +146,14 @@ static bool check_channels(Module *module, Report *report)
     return true;
 }
 
+static double longest_of(const Value *times)
+{
+    double longest = 0;
+    for (size_t i = 0; i < value_size(times); i++)
+        longest = fmax(longest, times->numbers[i]);
+    return longest;
+}
+
 static bool plan_range(Module *module, Report *report)
 {
     Value *values = module->values;
@@ -154,10 +162,7 @@ static bool plan_range(Module *module, Report *report)
     const double usual = (module->in.size ? DEFAULT_FRAMES : module->rate) / reader.scale;
     const double least = reader.least / reader.scale;
     const double limit = fmax(LONGEST_SECONDS * steps_per_second(module) / reader.scale, usual);
-    double longest = 0;
-    for (size_t i = 0; i < value_size(times); i++)
-        longest = fmax(longest, times->numbers[i]);
-    default_to(&values[MAX_DELAY], fmax(clip(2 * longest, usual, limit), least));
+    default_to(&values[MAX_DELAY], fmax(clip(2 * longest_of(times), usual, limit), least));
 
     const double most = number(&values[MAX_DELAY]);
     const char *unit =
@@ -204,6 +209,14 @@ static void tune(const Module *module, void *bytes)
     memcpy(tuning->delays, times->numbers, value_size(times) * sizeof(double));
 }
 
+// What a signal will ask for is not known; a tenth of a second covers the usual sweeps.
+static double memory(const Module *module)
+{
+    const double steps = longest_of(delay_times(module)) * delay_reader(module).scale;
+    return fmax(steps * larger(module->in.hop, 1),
+                module->source_count > 1 ? module->rate / 10 : 0);
+}
+
 const ModuleType delay_module = {
     .name = "delay",
     .help = "A variable fractional delay, with taps and feedback",
@@ -216,6 +229,7 @@ const ModuleType delay_module = {
     .plan_loop = plan_loop,
     .create = delay_create,
     .tune = tune,
+    .memory = memory,
     .retune = delay_retune,
     .process = delay_process,
     .absorb = delay_absorb,

@@ -1,0 +1,39 @@
+// All that the JACK client needs to play one engine. It points into no configuration or chain,
+// since the link's thread may hang in libjack while those are replaced.
+#pragma once
+
+#include "daemon/config/config.h"
+#include "dsp/engine/engine.h"
+
+typedef struct {
+    PortName name;
+    char pretty[MAX_NAME + 1];
+} PortPlan;
+
+typedef struct {
+    PortPlan ports[2 * MAX_CHANNELS];
+    unsigned count;
+    unsigned with_old; // after a reload: the ports that are going away come last
+} PortList;
+
+typedef struct {
+    char *from, *to; // full names
+} PortPair;
+
+typedef struct {
+    Engine *engine;
+    PortList inputs, outputs;
+    Latency *paths;            // for each input, to each output
+    Latency own[MAX_CHANNELS]; // to each output, from anywhere
+    PortPair *pairs;
+    unsigned pair_count;
+    Arena arena;
+} JackPlan;
+
+// `client` is the name in use. NULL if memory runs out.
+JackPlan *jack_plan_create(const char *client, const JackConfig *jack, const Chain *chain);
+void jack_plan_free(JackPlan *plan);
+
+// Adds the ports that only the old configuration has, and says where all of its ports now stand.
+void jack_plan_follow(JackPlan *plan, const JackConfig *old_jack, const Chain *old_chain,
+                      ChannelMap *map);

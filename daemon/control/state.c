@@ -1,0 +1,165 @@
+#include "daemon/control/state.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "daemon/clock.h"
+#include "daemon/config/text_file.h"
+#include "daemon/control/file_writer.h"
+#include "daemon/control/snapshot.h"
+#include "daemon/log.h"
+
+// Seconds. Gathering changes spares an SD card, and still saves each within a second.
+static const double GATHER = 0.55, RETRY = 5;
+
+struct State {
+    char path[PATH_MAX]; // empty if nothing is kept
+    FileWriter *writer;
+    char *saved; // what the file holds, as far as we know
+    Arena arena;
+    const Setting *found; // at the start
+    unsigned commits;     // of the store, when last looked at
+    double due;           // 0 if nothing is to be saved
+    bool is_failing;
+};
+
+static void set_aside(State *state)
+{
+    char aside[PATH_MAX + 32];
+    unsigned number = 1;
+    do
+        snprintf(aside, sizeof aside, "%s.damaged-%u", state->path, number++);
+    while (lstat(aside, &(struct stat){0}) == 0);
+    if (rename(state->path, aside) == 0) {
+        log_warning(
+            "the saved state cannot be used, and is kept as %s; the configured values apply",
+            aside);
+        return;
+    }
+    log_warning("the saved state cannot be used or moved (%s); nothing is saved until you remove "
+                "%s and restart",
+                strerror(errno), state->path);
+    state->path[0] = '\0';
+}
+
+State *state_open(const char *folder, int event_fd)
+{
+    State *state = calloc(1, sizeof *state);
+    FileWriter *writer = state ? file_writer_start(event_fd) : NULL;
+    if (!writer) {
+        free(state);
+        return NULL;
+    }
+    state->writer = writer;
+    if (folder)
+        snprintf(state->path, sizeof state->path, "%s/state.conf", folder);
+    if (!folder || lstat(state->path, &(struct stat){0}) != 0)
+        return state;
+
+    Report report = {0};
+    state->saved = text_file_read(state->path, &report);
+    state->found = state->saved ? snapshot_parse(state->saved, &state->arena, &report) : NULL;
+    log_report(&report, state->path);
+    if (!state->found) {
+        free(state->saved);
+        state->saved = NULL;
+        set_aside(state);
+    }
+    return state;
+}
+
+double state_rate(const State *state, double otherwise)
+{
+    const Setting *rate = setting_find(state->found, "rate");
+    return rate && rate->number >= LOWEST_RATE && rate->number <= HIGHEST_RATE ? rate->number
+                                                                               : otherwise;
+}
+
+void state_restore(State *state, Store *store)
+{
+    Report report = {0};
+    if (state->found)
+        snapshot_apply(store, state->found, "", &report);
+    store_commit(store);
+    log_report(&report, state->path);
+    // A value that the file has overruled must not come back if the edit is undone.
+    if (state->found)
+        state_touch(state);
+    state->commits = store->commits;
+    state->found = NULL;
+    arena_free(&state->arena);
+}
+
+void state_touch(State *state)
+{
+    if (state->due == 0)
+        state->due = steady_clock() + GATHER;
+}
+
+static void note_result(State *state, int error)
+{
+    if (error && !state->is_failing)
+        log_warning("cannot save %s: %s; playing on, and trying again", state->path,
+                    strerror(error));
+    if (!error && state->is_failing)
+        log_info("%s is being saved again", state->path);
+    state->is_failing = error != 0;
+    if (error) {
+        free(state->saved);
+        state->saved = NULL;
+        state->due = steady_clock() + RETRY;
+    }
+}
+
+static void save(State *state, const Store *store)
+{
+    FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(store)};
+    char *copy = job.text ? strdup(job.text) : NULL;
+    const bool is_news = !copy || !state->saved || strcmp(copy, state->saved) != 0;
+    const bool fits = copy && strlen(copy) <= MAX_TEXT_BYTES;
+    free(state->saved);
+    state->saved = copy;
+    state->due = 0;
+    if (is_news && job.path && fits && file_writer_add(state->writer, job))
+        return;
+    free(job.path);
+    free(job.text);
+    if (is_news)
+        note_result(state, copy && !fits ? EFBIG : ENOMEM);
+}
+
+static void catch_up(State *state, const Store *store)
+{
+    void *tag = NULL;
+    for (int error = 0; file_writer_collect(state->writer, &tag, &error);)
+        note_result(state, error);
+    if (state->commits != store->commits)
+        state_touch(state);
+    state->commits = store->commits;
+}
+
+void state_tend(State *state, const Store *store)
+{
+    catch_up(state, store);
+    if (state->path[0] && state->due != 0 && steady_clock() >= state->due &&
+        !file_writer_job(state->writer, 0))
+        save(state, store);
+}
+
+void state_close(State *state, const Store *store)
+{
+    if (!state)
+        return;
+    if (store)
+        catch_up(state, store);
+    if (store && state->path[0] && state->due != 0)
+        save(state, store);
+    file_writer_stop(state->writer);
+    arena_free(&state->arena);
+    free(state->saved);
+    free(state);
+}

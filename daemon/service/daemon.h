@@ -1,0 +1,51 @@
+// The running daemon. run.c starts and stops it, playing.c follows JACK, reload.c replaces the
+// configuration, and supervise.c answers to systemd. All of it is on the event loop's thread.
+#pragma once
+
+#include "daemon/commands/options.h"
+#include "daemon/control/state.h"
+#include "daemon/osc/server.h"
+
+typedef struct {
+    double watchdog_interval, watchdog_time; // seconds; the first is 0 if there is none
+    double tick;
+    unsigned cycles, beats;
+    double stalled, hung; // seconds for which they have stood still
+    char status[128];
+} Supervision;
+
+typedef struct {
+    const Options *options;
+    char name[MAX_NAME + 1]; // JACK's, which a reload does not change
+    Config *config;
+    OscConfig osc; // the configuration's, where the sockets can always find it
+    Setup setup;
+    struct event_base *loop;
+    struct event *events[4], *ticker;
+    int event_fd; // the helper threads wake the loop with it
+    State *state;
+    Presets *presets;
+    Server *server;
+    JackLink *jack;
+    Supervision supervision;
+    bool is_playing, is_reload_due, told_realtime;
+    ExitStatus status;
+} Daemon;
+
+static inline void daemon_stop(Daemon *daemon, ExitStatus status)
+{
+    daemon->status = status;
+    event_base_loopbreak(daemon->loop);
+}
+
+// playing.c
+void daemon_follow_jack(Daemon *daemon);
+void daemon_fade_out(const Daemon *daemon);
+
+// reload.c: logs the result, and leaves what there is to say in `report`.
+ReloadResult daemon_reload(Daemon *daemon, Report *report);
+
+// supervise.c
+void supervise_start(Daemon *daemon); // sets the tick
+void supervise(Daemon *daemon);       // on each tick
+void lock_memory(void);

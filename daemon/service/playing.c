@@ -1,0 +1,89 @@
+// Gives each JACK server an engine, and takes it back.
+#include <unistd.h>
+
+#include "daemon/clock.h"
+#include "daemon/log.h"
+#include "daemon/service/daemon.h"
+
+static const double FADE_DEADLINE = 0.5; // seconds
+
+static bool move_to_rate(Daemon *daemon, double rate, Report *report)
+{
+    Setup setup;
+    if (!setup_for_jack(&setup, daemon->config, rate, report))
+        return false;
+    store_carry_over(setup.store, daemon->setup.store);
+    setup_destroy(&daemon->setup);
+    daemon->setup = setup;
+    server_rebind(daemon->server);
+    return true;
+}
+
+// The engine is new, and silent until the connections are made.
+static void give_engine(Daemon *daemon, double rate)
+{
+    Report report = {0};
+    const bool ready =
+        (rate == daemon->setup.store->chain->rate || move_to_rate(daemon, rate, &report)) &&
+        store_start_engine(daemon->setup.store, &report);
+    const Store *store = daemon->setup.store;
+    JackPlan *plan =
+        ready ? jack_plan_create(daemon->name, &daemon->config->jack, store->chain) : NULL;
+    if (report.count)
+        log_info("at JACK's rate of %.0f Hz:", rate);
+    log_report(&report, daemon->options->config);
+    if (!plan) {
+        if (ready)
+            log_error("out of memory");
+        daemon_stop(daemon, ready ? EXIT_FAILED : EXIT_WRONG);
+        return;
+    }
+    engine_mute(store->engine, true);
+    plan->engine = store->engine;
+    jack_link_play(daemon->jack, plan);
+}
+
+static void tell_playing(Daemon *daemon, const LinkStatus *jack)
+{
+    log_info("playing as JACK client \"%s\": %u Hz, %u frames, %s kernels", daemon->name,
+             jack->rate, jack->period, kernels->name);
+    if (!jack->realtime && !daemon->told_realtime)
+        log_warning("the audio thread has no real-time priority, so expect xruns; start JACK with "
+                    "-R, and set "
+                    "LimitRTPRIO=95 in the unit, or rtprio 95 in /etc/security/limits.d");
+    daemon->told_realtime = !jack->realtime;
+}
+
+void daemon_follow_jack(Daemon *daemon)
+{
+    const LinkStatus jack = jack_link_status(daemon->jack);
+    Store *store = daemon->setup.store;
+    if (daemon->is_playing != (jack.state == LINK_RUNNING)) {
+        daemon->is_playing = !daemon->is_playing;
+        if (daemon->is_playing)
+            tell_playing(daemon, &jack);
+        else
+            log_warning("the JACK server has gone");
+    }
+    if (jack.state == LINK_RUNNING) {
+        engine_mute(store->engine, false);
+        if (!jack.is_replanning)
+            engine_free_old(store->engine);
+    } else if (jack.state == LINK_NEEDS_ENGINE) {
+        give_engine(daemon, jack.rate);
+    } else if (jack.state == LINK_WAITING) {
+        store_stop_engine(store);
+    } else if (jack.state == LINK_FAILED) {
+        daemon_stop(daemon, EXIT_FAILED);
+    }
+}
+
+void daemon_fade_out(const Daemon *daemon)
+{
+    Engine *engine = daemon->is_playing ? daemon->setup.store->engine : NULL;
+    const double deadline = steady_clock() + FADE_DEADLINE;
+    if (engine)
+        engine_mute(engine, true);
+    while (engine && !engine_is_silent(engine) && steady_clock() < deadline)
+        usleep(2000);
+}

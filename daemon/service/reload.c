@@ -1,0 +1,110 @@
+// Reads the configuration again. All of the new is made before any of the old is touched, so a
+// failure at any step leaves the old chain playing.
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/control/snapshot.h"
+#include "daemon/log.h"
+#include "daemon/service/daemon.h"
+
+// The sockets, the JACK client and the state folder stay as they are.
+static void keep_identity(const Daemon *daemon, Config *config, Report *report)
+{
+    const OscConfig *osc = &daemon->config->osc;
+    if (strcmp(config->jack.name, daemon->name) != 0)
+        report_warning(report, 0, "the new jack.name takes effect at the next start");
+    if (config->osc.port != osc->port || !host_equal(&config->osc.host, &osc->host))
+        report_warning(report, 0, "the new osc.host and osc.port take effect at the next start");
+    config->osc.host = osc->host;
+    config->osc.port = osc->port;
+}
+
+// By the same rules as across a restart.
+static bool bring_values(Store *store, const Store *old, Report *report)
+{
+    Report misfits = {0};
+    Arena arena = {0};
+    char *text = snapshot_write_changes(old);
+    const Setting *changes = text ? snapshot_parse(text, &arena, &misfits) : NULL;
+    if (changes)
+        snapshot_apply(store, changes, "", &misfits);
+    store_commit(store);
+    for (unsigned i = 0; changes && i < misfits.count; i++)
+        report_warning(report, 0, "a value set while playing is dropped: %s",
+                       misfits.remarks[i].text);
+    const bool brought = changes != NULL;
+    arena_free(&arena);
+    free(text);
+    return brought || report_error(report, 0, "out of memory");
+}
+
+static bool hand_over(Daemon *daemon, const Config *config, Store *store, Report *report)
+{
+    Store *old = daemon->setup.store;
+    ChannelMap map;
+    JackPlan *plan = jack_plan_create(daemon->name, &config->jack, store->chain);
+    if (!plan)
+        return report_error(report, 0, "out of memory");
+    jack_plan_follow(plan, &daemon->config->jack, old->chain, &map);
+    plan->engine = store->engine =
+        engine_succeed(old->engine, old->chain, store->chain, &map, report);
+    if (!store->engine) {
+        jack_plan_free(plan);
+        return false;
+    }
+    old->engine = NULL;
+    jack_link_replan(daemon->jack, plan);
+    return true;
+}
+
+// With no JACK, an engine is made all the same: only that shows whether the chain fits in memory.
+static bool try_engine(Store *store, Report *report)
+{
+    const bool fits = store_start_engine(store, report);
+    store_stop_engine(store);
+    return fits;
+}
+
+static bool replace(Daemon *daemon, Report *report)
+{
+    Setup setup = {0};
+    Config *config = config_load(daemon->options->config, report);
+    const Store *old = daemon->setup.store;
+    if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
+        !bring_values(setup.store, old, report) ||
+        !(old->engine ? hand_over(daemon, config, setup.store, report)
+                      : try_engine(setup.store, report))) {
+        setup_destroy(&setup);
+        config_free(config);
+        return false;
+    }
+    keep_identity(daemon, config, report);
+    daemon->osc = config->osc;
+    setup_destroy(&daemon->setup);
+    config_free(daemon->config);
+    daemon->setup = setup;
+    daemon->config = config;
+    server_rebind(daemon->server);
+    state_touch(daemon->state);
+    return true;
+}
+
+ReloadResult daemon_reload(Daemon *daemon, Report *report)
+{
+    daemon_follow_jack(daemon);
+    const LinkStatus jack = jack_link_status(daemon->jack);
+    Engine *engine = daemon->setup.store->engine;
+    if (engine && (jack.state != LINK_RUNNING || jack.is_replanning))
+        return RELOAD_LATER;
+    if (engine)
+        engine_free_old(engine);
+
+    const bool replaced = replace(daemon, report);
+    Report logged = *report;
+    log_report(&logged, daemon->options->config);
+    if (replaced)
+        log_info("reloaded %s", daemon->options->config);
+    else
+        log_error("not reloaded; the old chain plays on");
+    return replaced ? RELOAD_DONE : RELOAD_FAILED;
+}

@@ -1,0 +1,166 @@
+"""Values outlast restarts and reloads, unless the file was edited."""
+import os
+import time
+
+import pytest
+
+from support import osc
+from support.live import wait_until
+from support.weft import BUILD, ROOT, SANITIZED, run
+
+
+def chain(freq=500, gain=-3, band=100, **tone):
+    return [
+        {"name": "tone", "type": "biquad", **(tone or {"shape": "peaking", "freq": freq})},
+        {"type": "eq", "bands": [{"shape": "notch", "freq": band}, {"shape": "notch"}]},
+        {"name": "out", "type": "gain", "gain": gain},
+    ]
+
+
+def by_reload(weft):
+    weft.ctl("reload")
+
+
+def by_restart(weft):
+    weft.stop()
+    weft.start()
+
+
+@pytest.fixture
+def weft(start):
+    return start(chain())
+
+
+def test_after_a_crash_the_volume_is_what_it_was(weft):
+    weft.osc.set("/out/gain", -31.5, -32)
+    wait_until((weft.folder / "state/state.conf").exists)
+    weft.process.kill()
+    weft.process.wait()
+    assert weft.start().osc.get("/out/gain") == [-31.5, -32]
+    assert "version = 1;" in (weft.folder / "state/state.conf").read_text()
+
+
+@pytest.mark.parametrize("again", [by_reload, by_restart])
+def test_the_file_wins_only_where_it_was_edited(weft, again):
+    addresses = ["/tone/freq", "/tone/q", "/eq/1/freq", "/eq/2/freq", "/out/gain/1", "/out/bypass"]
+    weft.ctl("set", *(word for pair in zip(addresses, (700, 3, 70, 80, -20, 1)) for word in pair))
+    weft.write_config([{"type": "meter"}, *chain(freq=600, band=200)])
+    again(weft)
+    assert [weft.osc.get(address) for address in addresses] == [600, 3, 200, 80, -20, 1]
+    weft.write_config(chain(gain=-9))  # undoing an edit does not bring the overruled value back
+    again(weft)
+    assert [weft.osc.get(address) for address in addresses] == [500, 3, 100, 80, -9, 1]
+    weft.osc.set("/weft/reset")
+    again(weft)
+    assert weft.osc.get("/eq/2/freq") == 1000
+
+
+@pytest.mark.parametrize("again", [by_reload, by_restart])
+def test_coefficients_last_until_their_filter_is_edited(start, again):
+    weft = start(chain(b0=0.5))
+    weft.osc.set("/tone/b1", 0.25)
+    again(weft)
+    assert weft.osc.get("/tone/coeffs") == [0.5, 0.25, 0, 0, 0]
+    weft.write_config(chain(b0=0.125))
+    again(weft)
+    assert weft.osc.get("/tone/coeffs") == [0.125, 0, 0, 0, 0]
+
+
+def test_values_saved_at_a_high_rate_are_not_clipped_while_jack_is_awaited(weft):
+    weft.stop()
+    (weft.folder / "state").mkdir()
+    (weft.folder / "state/state.conf").write_text(
+        'version = 1; rate = 96000; modules = ({ name = "tone"; freq = 30000; configured = { freq = 500; }; });'
+    )
+    assert weft.start().osc.get("/tone/freq") == 30000
+
+
+def test_it_writes_seldom_and_only_news(weft):
+    path, versions = weft.folder / "state/state.conf", set()
+    began = time.monotonic()
+    for n in range(150):
+        weft.osc.set("/out/gain", -n / 4)
+        versions |= {path.stat().st_mtime_ns} if path.exists() else set()
+        time.sleep(0.01)
+    assert len(versions) <= (time.monotonic() - began) / 0.5
+    wait_until(lambda: path.exists() and "-37.25" in path.read_text())
+    written = path.stat().st_mtime_ns
+    weft.osc.set("/out/gain", -37.25)
+    by_restart(weft)
+    weft.stop()
+    assert path.stat().st_mtime_ns == written
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\0" * 99, b'version = 1; modules = ({ name = "out";', b"version = 9;"]
+)
+def test_a_damaged_file_is_kept_aside(weft, content):
+    folder = weft.folder / "state"
+    for number in (1, 2):
+        weft.osc.set("/out/gain", -number)
+        weft.stop()
+        (folder / "state.conf").write_bytes(content)
+        assert weft.start().osc.get("/out/gain/1") == -3
+        assert f"kept as {folder}/state.conf.damaged-{number}" in weft.log()
+    assert [path.read_bytes() for path in folder.glob("*damaged*")] == [content] * 2
+
+
+def test_a_full_disk_is_reported_and_stops_nothing(weft):
+    folder = weft.folder / "state"
+    folder.mkdir()
+    (folder / "state.conf.part").symlink_to("/dev/full")
+    weft.osc.set("/out/gain", -8)
+    wait_until(lambda: "No space left on device; playing on" in weft.log())
+    by_restart(weft)
+    assert weft.osc.get("/out/gain/1") == -8
+
+
+def test_no_state_keeps_nothing(start, tmp_path):
+    weft = start(chain(), options=["--no-state"], env={"STATE_DIRECTORY": str(tmp_path / "state")})
+    weft.osc.set("/out/gain", -8)
+    by_restart(weft)
+    assert weft.osc.get("/out/gain/1") == -3 and not (tmp_path / "state").exists()
+
+
+def test_a_reload_takes_the_new_allow_list_and_map_and_tells_subscribers(weft):
+    watcher = osc.Client(weft.port)
+    watcher.set("/weft/subscribe")
+    weft.write_config(
+        chain(gain=-7),
+        jack={"name": "other"},
+        osc={"allow": [], "map": [{"address": "/f", "to": "/out/mute"}]},
+    )
+    assert "jack.name takes effect at the next start" in weft.ctl("reload").stderr
+    news = osc.latest(watcher.settle())
+    assert (news["/out/gain/1"], news["/f"]) == (-7, 0)
+    osc.Client(weft.port, source="127.0.0.9").send("/f", 1)
+    assert weft.osc.get("/f") == 0
+
+
+@pytest.mark.skipif(SANITIZED, reason="once is enough")
+def test_installed_elsewhere_it_runs_and_a_second_install_keeps_the_configuration(tmp_path):
+    for _ in range(2):
+        run("cmake", "--install", BUILD, "--prefix", tmp_path)
+        with open(tmp_path / "etc/weft/weft.conf", "a") as config:
+            config.write("# mine\n")
+    assert (tmp_path / "etc/weft/weft.conf").read_text().count("# mine") == 2
+    unit = (tmp_path / "lib/systemd/system/weftd.service").read_text()
+    command = f"{tmp_path}/bin/weftd check -c {tmp_path}/etc/weft/weft.conf"
+    assert f"ExecReload={command}\n" in unit and "out_2" in run(*command.split(), cwd="/").stdout
+    assert set(os.listdir(tmp_path / "share/weft/examples")) >= set(
+        os.listdir(ROOT / "conf/examples")
+    )
+
+
+def test_bash_completes_addresses_and_types(weft):
+    def offered(program, line):
+        words = line.split(" ")
+        script = (
+            f"source {ROOT}/clients/completion.bash; COMP_WORDS=({program} {line}); COMP_CWORD={len(words)};"
+            f"COMP_LINE='{program} {line}'; _{program} {BUILD}/bin/{program} {words[-1]} {words[-2]};"
+            "echo ${COMPREPLY[@]}"
+        )
+        return run("bash", "-c", script).stdout.split()
+
+    assert offered("weftd", "modules b") == ["biquad", "brickwall"]
+    assert offered("weftctl", f"--to {weft.port} set /out/m") == ["/out/mute"]

@@ -1,0 +1,106 @@
+"""Many restarts, reloads and crashes. tests/slow/endurance runs these at full length."""
+import os
+import random
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+from support import osc
+from support.listen import CLICK, level, treble
+from support.live import wait_until
+from support.weft import SANITIZED, tone
+
+LONG = bool(os.environ.get("WEFT_ENDURANCE"))
+RESTARTS, RELOADS, CRASHES = (100, 1000, 200) if LONG else (6, 20, 8)
+
+
+def holdings(weft):
+    """Descriptors, threads, and kilobytes."""
+    process = Path(f"/proc/{weft.process.pid}")
+    time.sleep(0.9)  # for the state to be saved
+    return [len(os.listdir(process / name)) for name in ("fd", "task")] + [weft.memory_kb()]
+
+
+def assert_no_growth(before, after, what):
+    print(f"\n{what}: descriptors, threads and kB went from {before} to {after}")
+    assert after[:2] == before[:2]
+    assert SANITIZED or after[2] - before[2] < 1000
+
+
+def test_jack_restarts(start, own_jack):
+    weft = start(
+        [{"type": "sine"}, {"type": "meter"}],
+        own_jack.start(),
+        jack={"connect": [["out_1", "system:playback_1"]]},
+    )
+    own_jack.run("jack_connect", "system:capture_2", "weft:in_1")
+    wired, waits, before = own_jack.connections(), [], None
+    time.sleep(0.3)
+    for n in range(RESTARTS):
+        if n % 3 == 2:
+            own_jack.process.send_signal(signal.SIGSTOP)
+            time.sleep(0.1)
+        own_jack.kill(signal.SIGTERM if n % 3 == 0 else signal.SIGKILL)
+        weft.wait_for("waiting")
+        own_jack.start(rate=(48000, 44100)[n % 2], period=(256, 1024, 128)[n % 3])
+        began = time.monotonic()
+        wait_until(lambda: weft.osc.get("/meter/peak") > -7)
+        waits.append(time.monotonic() - began)
+        wait_until(lambda: own_jack.connections() == wired)
+        before = holdings(weft) if n == 3 else before
+    assert_no_growth(
+        before, holdings(weft), f"{RESTARTS} restarts, sound back within {max(waits):.2f} s"
+    )
+    assert not LONG or max(waits) < 1
+    weft.stop()
+
+
+def test_reloads(play):
+    def chain(n):
+        filters = (
+            [{"name": f"new{n}", "type": "biquad", "shape": "lowpass", "freq": 9000}]
+            if n % 4 == 1
+            else []
+        )
+        return [{"type": "delay", "delay": 480}, *filters, {"type": "gain", "gain": n % 3 - 1}]
+
+    weft, before = play(chain(0), jack={"inputs": 1}), None
+    with weft.record(tone(200, 1), seconds=30 + RELOADS // 5) as take:
+        for n in range(1, RELOADS + 1):
+            weft.write_config(chain(n), jack={"inputs": 1})
+            assert weft.osc.ask("/weft/reload") == [("/weft/reloaded",)]
+            before = holdings(weft) if n == 8 else before
+        after = holdings(weft)
+    out = take.sound[2400:, 0]
+    assert level(out, 240).min() > 0.44 and treble(out)[2400:].max() < CLICK
+    assert_no_growth(before, after, f"{RELOADS} reloads")
+
+
+def test_crashes_while_saving(start):
+    """All channels are always set alike, so a file of two ages would show."""
+    weft = start([{"name": f"g{n}", "type": "gain"} for n in range(200)])
+    chance, gain, seen = random.Random(1), 0, set()
+    for _ in range(CRASHES):
+        # The state is written 0.55 to 0.75 s after a change; presets all the time.
+        until = time.monotonic() + chance.uniform(0.5, 0.8)
+        while time.monotonic() < until:
+            gain = (gain + 1) % 6000
+            weft.osc.write(
+                osc.bundle(
+                    osc.message("/*/gain", -gain / 64), osc.message("/weft/preset/save", "p")
+                )
+            )
+            time.sleep(0.003)
+        weft.process.kill()
+        weft.process.wait()
+        weft.start()
+        restored = {reply[1:] for reply in weft.osc.ask("/*/gain")}
+        weft.osc.set("/weft/preset/load", "p")
+        assert len(restored) == len({reply[1:] for reply in weft.osc.ask("/*/gain")}) == 1
+        assert "state" not in weft.log()
+        seen |= restored
+    print(f"\n{CRASHES} crashes: every file whole, {len(seen)} different states")
+    assert not list(weft.folder.glob("state/*damaged*"))
+    assert seen != {(0, 0)} or pytest.skip("the disk was too slow for any state to be saved")

@@ -1,0 +1,191 @@
+"""Outliving JACK, and being a good client of it."""
+import os
+import re
+import signal
+import socket
+import time
+
+import pytest
+
+from support.live import wait_until
+from support.weft import RATE, SANITIZED, amplitude_at, assert_close, delayed, noise
+
+HUM = [{"type": "sine", "freq": 1000}, {"type": "biquad", "shape": "bandpass", "q": 5}]
+OUT = ("weft:out_1", "system:playback_1")
+BY_HAND = ("weft:in_2", "system:capture_1")
+
+
+def own_connections(jack):
+    return {pair for pair in jack.connections() if pair[0].startswith("weft:")}
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_it_comes_back_at_the_new_rate_with_its_connections(start, own_jack, number):
+    weft = start(HUM, own_jack.start(), jack={"connect": [OUT]})
+    for command in (
+        ("jack_connect", *BY_HAND),
+        ("jack_connect", "weft:out_1", "system:playback_2"),
+        ("jack_disconnect", "weft:out_1", "system:playback_2"),
+    ):
+        own_jack.run(*command)
+        time.sleep(0.4)
+    own_jack.kill(number)
+    weft.wait_for("waiting").osc.set("/sine/amplitude", 0.25)
+    own_jack.start(rate=44100, period=128)
+    weft.wait_for("running")
+    assert own_connections(own_jack) == {OUT, BY_HAND}
+    with weft.record() as take:
+        part = take.settled()
+    assert amplitude_at(take.sound[part, 0], 1000, 44100) == pytest.approx(0.25, 1e-4)
+    weft.stop()
+
+
+def test_a_hand_made_connection_follows_a_client_that_restarts(play, jack):
+    weft, other = play(HUM), play([], jack={"name": "other"})
+    jack.run("jack_connect", "weft:out_1", "other:in_1")
+    time.sleep(0.3)
+    other.stop()
+    time.sleep(0.4)
+    other.start()
+    wait_until(lambda: ("weft:out_1", "other:in_1") in jack.connections())
+    weft.stop()
+
+
+class Systemd:
+    """Stands in for the socket that a service reports to."""
+
+    def __init__(self, folder):
+        self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+        self.socket.bind(str(folder / "notify"))
+        self.env = {"NOTIFY_SOCKET": str(folder / "notify"), "WATCHDOG_USEC": "400000"}
+
+    def hear(self, seconds):
+        told, end = [], time.monotonic() + seconds
+        try:
+            while (left := end - time.monotonic()) > 0:
+                self.socket.settimeout(left)
+                told.append(self.socket.recv(4096).decode())
+        except TimeoutError:
+            pass
+        return told
+
+    def wait_for(self, text):
+        wait_until(lambda: any(text in line for line in self.hear(0.05)))
+
+
+def test_systemd_hears_of_its_health_through_a_freeze(start, own_jack, tmp_path):
+    systemd = Systemd(tmp_path)
+    weft = start(HUM, own_jack, env=systemd.env)
+    systemd.wait_for("READY=1")
+    assert 2 <= systemd.hear(1).count("WATCHDOG=1") <= 6
+    own_jack.start()
+    systemd.wait_for("STATUS=Playing at 48000 Hz")
+
+    own_jack.process.send_signal(signal.SIGSTOP)
+    systemd.wait_for("stopped calling")
+    assert "WATCHDOG=1" not in systemd.hear(0.5)
+    weft.osc.set("/sine/amplitude", 0.125)
+    own_jack.process.send_signal(signal.SIGCONT)
+    systemd.wait_for("WATCHDOG=1")
+    with weft.record() as take:
+        part = take.settled()
+    assert amplitude_at(take.sound[part, 0], 1000) == pytest.approx(0.125, 1e-4)
+    weft.stop()
+    systemd.wait_for("STOPPING=1")
+
+
+@pytest.mark.parametrize("number, status", [(signal.SIGTERM, 0), (signal.SIGHUP, 1)])
+def test_a_hung_request_stops_no_osc_and_ends_in_an_exit(start, own_jack, number, status):
+    own_jack.start().process.send_signal(signal.SIGSTOP)
+    weft = start(HUM, env=own_jack.env)  # which hangs in jack_client_open()
+    weft.osc.set("/sine/amplitude", 0.125)
+    weft.process.send_signal(number)
+    assert weft.process.wait(30) == status
+    assert "0.125" in (weft.folder / "state/state.conf").read_text()
+    own_jack.process.send_signal(signal.SIGCONT)
+
+
+def test_the_period_changes_and_jack_freewheels_without_a_lost_sample(start, own_jack):
+    weft = start([{"type": "brickwall"}], own_jack.start(), jack={"inputs": 1})
+    with weft.record(noise(RATE), seconds=60) as take:
+        for period in (2048, 64, 512):
+            own_jack.run("jack_bufsize", period)
+            take.wait(0.2)
+            assert weft.osc.get("/weft/status/period") == period
+        own_jack.run("jack_freewheel", "y")
+        wait_until(lambda: take.wait(0) > 30 * RATE)
+        own_jack.run("jack_freewheel", "n")
+    out, played = take.sound[RATE // 10 : 30 * RATE].T
+    assert_close(out[1024:], delayed(played, 1024)[1024:])
+    weft.stop()
+
+
+def test_latency_follows_each_path_in_both_directions(play, jack):
+    play(
+        [
+            {"type": "complex"},
+            {"type": "real", "part": "both"},
+            {"type": "brickwall", "in": "real.3"},
+        ],
+        output=["brickwall", "input.1"],
+        jack={
+            "inputs": 4,
+            "connect": [
+                ["system:capture_1", "in_4"],
+                ["out_1", "system:playback_1"],
+                ["out_2", "system:playback_2"],
+            ],
+        },
+    )
+
+    def latencies(mode):
+        return [
+            tuple(map(int, pair))
+            for pair in re.findall(
+                rf"{mode} latency = \[ (\d+) (\d+)", jack.run("jack_lsp", "-l", "weft:")
+            )
+        ]
+
+    sink = int(
+        re.search(r"playback latency = \[ (\d+)", jack.run("jack_lsp", "-l", "system:playback_1"))[
+            1
+        ]
+    )
+    wait_until(
+        lambda: latencies("playback")[:4] == [(sink, sink), (0, 0), *[(sink + 1024,) * 2] * 2]
+    )
+    assert latencies("capture")[4:] == [(1024, 1024 + 256), (0, 0)]
+
+
+def test_ports_have_an_order_and_pretty_names(play, jack):
+    play([], jack={"outputs": ["left", "right"]})
+
+    def properties(port):
+        return re.findall(
+            r"metadata/(\S+) value: (.*) type", jack.run("jack_property", "-p", "-l", port)
+        )
+
+    wait_until(
+        lambda: sorted(properties("weft:right")) == [("order", "2"), ("pretty-name", "right")]
+    )
+    assert ("pretty-name", "Input 1") in properties("weft:in_1")
+
+
+def test_xruns_are_counted(start, own_jack):
+    weft = start(HUM, own_jack.start(synchronous=False))
+    before = weft.osc.get("/weft/status/xruns")
+    weft.process.send_signal(signal.SIGSTOP)
+    time.sleep(0.1)
+    weft.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: weft.osc.get("/weft/status/xruns") > before)
+    weft.stop()
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers take over memory locking")
+def test_refused_priority_and_locking_come_with_their_remedies(play):
+    limits = ["prlimit", "--rtprio=0", "--memlock=4000000"]
+    if os.geteuid() == 0:
+        limits += ["setpriv", "--bounding-set=-sys_nice,-ipc_lock"]
+    weft = play(HUM, launcher=limits)
+    assert "LimitRTPRIO=95" in weft.log() and "LimitMEMLOCK=infinity" in weft.log()
+    assert weft.osc.get("/weft/status/realtime") == 0
