@@ -18,5 +18,5 @@ char *snapshot_write_changes(const Store *store);
 const Setting *snapshot_parse(const char *text, Arena *arena, Report *report);
 
 // Writes what fits, matched by name, to the store's transaction; the rest draws warnings.
-// `address` is as for store_write().
-void snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report);
+// `address` is as for store_write(). Returns whether an edit overruled any value.
+bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report);

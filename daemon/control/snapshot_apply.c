@@ -8,6 +8,7 @@ typedef struct {
     Store *store;
     const char *address;
     Report *report;
+    bool overruled;
     Arena arena;
 } Loader;
 
@@ -94,7 +95,9 @@ static void apply_group(Loader *loader, Module *module, Value *values, unsigned 
          entry < store_end(loader->store, module->index); entry++) {
         const Setting *given =
             entry_is_in(entry, values) ? setting_find(group, entry->value->param->name) : NULL;
-        if (given && !is_overruled(entry, count, setting_find(group, "configured")))
+        if (given && is_overruled(entry, count, setting_find(group, "configured")))
+            loader->overruled = true;
+        else if (given)
             apply_value(loader, entry, given);
     }
     for (unsigned i = 0; group->kind == IS_GROUP && i < group->count; i++) {
@@ -149,9 +152,9 @@ const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
     return NULL;
 }
 
-void snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
+bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
 {
-    Loader loader = {store, address, report, {0}};
+    Loader loader = {store, address, report, false, {0}};
     const Setting *modules = setting_find(snapshot, "modules");
     store->restoring = true;
     for (unsigned i = 0; i < modules->count; i++)
@@ -159,4 +162,5 @@ void snapshot_apply(Store *store, const Setting *snapshot, const char *address, 
     if (loader.arena.status != ARENA_OK)
         report_warning(report, 0, "out of memory");
     arena_free(&loader.arena);
+    return loader.overruled;
 }

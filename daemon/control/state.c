@@ -82,13 +82,12 @@ double state_rate(const State *state, double otherwise)
 void state_restore(State *state, Store *store)
 {
     Report report = {0};
-    if (state->found)
-        snapshot_apply(store, state->found, "", &report);
+    // A value that the file has overruled must not come back if the edit is undone. Otherwise
+    // nothing is saved before a change, so starting the wrong configuration loses nothing.
+    if (state->found && snapshot_apply(store, state->found, "", &report))
+        state_touch(state);
     store_commit(store);
     log_report(&report, state->path);
-    // A value that the file has overruled must not come back if the edit is undone.
-    if (state->found)
-        state_touch(state);
     state->commits = store->commits;
     state->found = NULL;
     arena_free(&state->arena);

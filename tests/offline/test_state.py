@@ -66,11 +66,20 @@ def test_coefficients_last_until_their_filter_is_edited(start, again):
     assert weft.osc.get("/tone/coeffs") == [0.125, 0, 0, 0, 0]
 
 
+def test_starting_the_wrong_configuration_loses_nothing(weft):
+    weft.osc.set("/out/gain", -20)
+    for config in ([], chain()):
+        weft.write_config(config)
+        by_restart(weft)
+    assert weft.osc.get("/out/gain/1") == -20
+
+
 def test_values_saved_at_a_high_rate_are_not_clipped_while_jack_is_awaited(weft):
     weft.stop()
     (weft.folder / "state").mkdir()
     (weft.folder / "state/state.conf").write_text(
-        'version = 1; rate = 96000; modules = ({ name = "tone"; freq = 30000; configured = { freq = 500; }; });'
+        'version = 1; rate = 96000;'
+        'modules = ({ name = "tone"; freq = 30000; configured = { freq = 500; }; });'
     )
     assert weft.start().osc.get("/tone/freq") == 30000
 
@@ -156,8 +165,10 @@ def test_bash_completes_addresses_and_types(weft):
     def offered(program, line):
         words = line.split(" ")
         script = (
-            f"source {ROOT}/clients/completion.bash; COMP_WORDS=({program} {line}); COMP_CWORD={len(words)};"
-            f"COMP_LINE='{program} {line}'; _{program} {BUILD}/bin/{program} {words[-1]} {words[-2]};"
+            f"source {ROOT}/clients/completion.bash; COMP_WORDS=({program} {line});"
+            f"COMP_CWORD={len(words)};"
+            f"COMP_LINE='{program} {line}';"
+            f"_{program} {BUILD}/bin/{program} {words[-1]} {words[-2]};"
             "echo ${COMPREPLY[@]}"
         )
         return run("bash", "-c", script).stdout.split()
