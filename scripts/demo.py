@@ -143,11 +143,10 @@ def start_jack(stack: ExitStack) -> bool:
 
 def start_weftd(stack: ExitStack) -> "subprocess.Popen[str]":
     log = stack.enter_context(tempfile.NamedTemporaryFile("w+"))
+    state = stack.enter_context(tempfile.TemporaryDirectory())  # so that each run starts alike
     with open(log.name, "a") as appender:
         weftd = start(
-            stack,
-            [str(BIN / "weftd"), "-c", "conf/weft.conf", "--state", "build/demo-state"],
-            stderr=appender,
+            stack, [str(BIN / "weftd"), "-c", "conf/weft.conf", "--state", state], stderr=appender
         )
     # Its own word, since another Weft might be what answers on the port.
     wait_for(lambda: "playing as" in Path(log.name).read_text(), weftd, log)

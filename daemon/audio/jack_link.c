@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "daemon/audio/jack_state.h"
 #include "daemon/clock.h"
@@ -81,6 +82,16 @@ static void play(JackLink *link)
     serve(link);
 }
 
+// Closing cancels libjack's threads wherever they are. A server that is stopping keeps them busy
+// with news for a moment, and one that is cancelled holding a lock hangs the close for ever.
+static void close_client(JackLink *link)
+{
+    set_state(link, LINK_CLOSING);
+    for (const double until = steady_clock() + TICK; link->server_lost && steady_clock() < until;)
+        usleep(10000);
+    jack_client_close(link->client);
+}
+
 static void *run(void *context)
 {
     JackLink *link = context;
@@ -102,7 +113,7 @@ static void *run(void *context)
                       link->name);
         if (!clashes)
             play(link);
-        jack_client_close(link->client);
+        close_client(link);
         ports_forget(link);
         link->load = 0;
         link->realtime = told = false;

@@ -9,7 +9,8 @@ typedef enum {
     LINK_NEEDS_ENGINE, // a server is up: answer with jack_link_play(). No engine is in use
     LINK_STARTING,
     LINK_RUNNING, // active, with its connections made
-    LINK_FAILED,  // for good; the reason is logged
+    LINK_CLOSING,
+    LINK_FAILED, // for good; the reason is logged
 } LinkState;
 
 typedef struct {

@@ -127,8 +127,9 @@ static void connect_cable(const JackLink *link, Cable *cable)
     const int result = is_connected(link, cable)
                            ? 0
                            : jack_connect(link->client, cable->pair.from, cable->pair.to);
-    cable->undone = 0;
-    if (result == 0 || result == EEXIST)
+    const bool made = result == 0 || result == EEXIST;
+    cable->undone = made ? 0 : INFINITY; // its client may be slow to close: nobody undid this
+    if (made)
         cable->tries_left = 0;
     else if (--cable->tries_left == 0 && cable->is_configured)
         log_warning("JACK will not connect %s to %s; is the first an audio output, and the second "

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/commands/cost.h"
 #include "daemon/commands/options.h"
 #include "daemon/control/setup.h"
 #include "daemon/log.h"
@@ -87,6 +88,10 @@ ExitStatus command_check(const Options *options)
     log_report(&report, options->config);
     if (fine)
         print_chain(setup.store->chain, &config->jack);
+    Cost cost;
+    if (fine && options->period && cost_measure(&cost, setup.store, options->period))
+        printf("\nAt %u frames it takes %.2f%% of a period here, and %.2f%% at worst.\n",
+               options->period, 100 * cost.mean, 100 * cost.worst);
     setup_destroy(&setup);
     config_free(config);
     return fine ? EXIT_FINE : EXIT_WRONG;

@@ -118,6 +118,12 @@ static void write_halfway(Store *store, unsigned module)
     }
 }
 
+void glide_write_present(Store *store)
+{
+    for (unsigned i = 0; i < store->glide.modules.count; i++)
+        write_halfway(store, store->glide.modules.members[i]);
+}
+
 void glide_stage(Store *store, unsigned module, double time)
 {
     Glide *glide = &store->glide;

@@ -12,6 +12,9 @@ void glide_ask(Store *store, double seconds);
 // Marks the gliding modules unsent when a step is due. Returns the seconds until the next.
 double glide_step(Store *store);
 
+// Writes where the glide has got to, to the store's transaction.
+void glide_write_present(Store *store);
+
 // For store.c: at a commit, and in place of engine_stage().
 void glide_note_commit(Store *store);
 void glide_stage(Store *store, unsigned module, double time);

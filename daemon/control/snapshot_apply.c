@@ -3,6 +3,7 @@
 #include "daemon/config/settings.h"
 #include "daemon/control/snapshot.h"
 #include "daemon/control/target.h"
+#include "dsp/design/maths.h"
 
 typedef struct {
     Store *store;
@@ -12,17 +13,32 @@ typedef struct {
     Arena arena;
 } Loader;
 
+// Channels that remain keep their values, and new ones take the last: a volume that fell back to
+// its default could be far louder.
+static unsigned count_to_apply(const Loader *loader, const Target *target, const Setting *given)
+{
+    const ParamShape shape = target->entry->value->param->shape;
+    const unsigned saved = setting_length(given);
+    const unsigned count = (unsigned)target_count(target);
+    if ((shape != EACH && shape != LIST_OF_EACH) || saved <= 1 || saved == count)
+        return saved;
+    report_warning(loader->report, given->line, "%s has %u values now, not %u",
+                   target_address(target).text, count, saved);
+    return count;
+}
+
 static void apply_row(Loader *loader, const Target *target, const Setting *given)
 {
     const Value *value = target->entry->value;
     const Rules *rules = value->param->rules;
-    Arg *args = ARENA_NEW(&loader->arena, Arg, setting_length(given));
-    const Message message = {loader->address, args, setting_length(given), 0};
+    const unsigned count = count_to_apply(loader, target, given);
+    Arg *args = ARENA_NEW(&loader->arena, Arg, count);
+    const Message message = {loader->address, args, count, 0};
     double *old = ARENA_NEW(&loader->arena, double, target_count(target));
     if (!old || !message.count) // a tap that a signal drove
         return;
     for (unsigned i = 0; i < message.count; i++) {
-        const Setting *item = setting_item(given, i);
+        const Setting *item = setting_item(given, smaller(i, setting_length(given) - 1));
         args[i] = item->kind == IS_TEXT
                       ? text_arg(item->text)
                       : number_arg(item->kind == IS_NUMBER || item->kind == IS_SWITCH ? 'd' : '[',

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "daemon/clock.h"
 #include "daemon/config/text_file.h"
@@ -14,7 +15,7 @@
 #include "daemon/log.h"
 
 // Seconds. Gathering changes spares an SD card, and still saves each within a second.
-static const double GATHER = 0.55, RETRY = 5;
+static const double GATHER = 0.35, RETRY = 5;
 
 struct State {
     char path[PATH_MAX]; // empty if nothing is kept
@@ -25,15 +26,27 @@ struct State {
     unsigned commits;     // of the store, when last looked at
     double due;           // 0 if nothing is to be saved
     bool is_failing;
+    bool has_misfits; // the file holds values that could not be restored
 };
+
+typedef struct {
+    char text[PATH_MAX + 32];
+} Path;
+
+static Path unused_name(const State *state)
+{
+    Path path;
+    unsigned number = 1;
+    do
+        snprintf(path.text, sizeof path.text, "%s.damaged-%u", state->path, number++);
+    while (lstat(path.text, &(struct stat){0}) == 0);
+    return path;
+}
 
 static void set_aside(State *state)
 {
-    char aside[PATH_MAX + 32];
-    unsigned number = 1;
-    do
-        snprintf(aside, sizeof aside, "%s.damaged-%u", state->path, number++);
-    while (lstat(aside, &(struct stat){0}) == 0);
+    const Path unused = unused_name(state);
+    const char *aside = unused.text;
     if (rename(state->path, aside) == 0) {
         log_warning(
             "the saved state cannot be used, and is kept as %s; the configured values apply",
@@ -87,6 +100,7 @@ void state_restore(State *state, Store *store)
     if (state->found && snapshot_apply(store, state->found, "", &report))
         state_touch(state);
     store_commit(store);
+    state->has_misfits = report.count != 0;
     log_report(&report, state->path);
     state->commits = store->commits;
     state->found = NULL;
@@ -114,8 +128,18 @@ static void note_result(State *state, int error)
     }
 }
 
+static void keep_misfits(State *state)
+{
+    const Path aside = unused_name(state);
+    if (link(state->path, aside.text) == 0)
+        log_info("the saved values that did not fit are kept in %s", aside.text);
+    state->has_misfits = false;
+}
+
 static void save(State *state, const Store *store)
 {
+    if (state->has_misfits)
+        keep_misfits(state);
     FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(store)};
     char *copy = job.text ? strdup(job.text) : NULL;
     const bool is_news = !copy || !state->saved || strcmp(copy, state->saved) != 0;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/control/glide.h"
 #include "daemon/control/snapshot.h"
 #include "daemon/log.h"
 #include "daemon/service/daemon.h"
@@ -19,18 +20,20 @@ static void keep_identity(const Daemon *daemon, Config *config, Report *report)
     config->osc.port = osc->port;
 }
 
-// By the same rules as across a restart.
-static bool bring_values(Store *store, const Store *old, Report *report)
+// By the same rules as across a restart. A glide stops where it is, rather than jump to its end.
+static bool bring_values(Store *store, Store *old, Report *report)
 {
     Report misfits = {0};
     Arena arena = {0};
+    glide_write_present(old);
     char *text = snapshot_write_changes(old);
+    store_roll_back(old);
     const Setting *changes = text ? snapshot_parse(text, &arena, &misfits) : NULL;
     if (changes)
         snapshot_apply(store, changes, "", &misfits);
     store_commit(store);
     for (unsigned i = 0; changes && i < misfits.count; i++)
-        report_warning(report, 0, "a value set while playing is dropped: %s",
+        report_warning(report, 0, "a value set while playing no longer fits: %s",
                        misfits.remarks[i].text);
     const bool brought = changes != NULL;
     arena_free(&arena);
@@ -69,7 +72,7 @@ static bool replace(Daemon *daemon, Report *report)
 {
     Setup setup = {0};
     Config *config = config_load(daemon->options->config, report);
-    const Store *old = daemon->setup.store;
+    Store *old = daemon->setup.store;
     if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
         !bring_values(setup.store, old, report) ||
         !(old->engine ? hand_over(daemon, config, setup.store, report)

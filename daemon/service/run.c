@@ -12,8 +12,8 @@
 #include "daemon/log.h"
 #include "daemon/service/daemon.h"
 
-// Seconds allowed to libjack on the way out, which is promised to take less than 2.
-static const double CLOSE_DEADLINE = 1.2;
+// Seconds allowed on the way out, which is promised to take less than 2: to libjack, and in all.
+static const double CLOSE_DEADLINE = 1.2, EXIT_DEADLINE = 1.9;
 
 static ReloadResult reload(void *context, Report *report)
 {
@@ -146,8 +146,18 @@ static ExitStatus start(Daemon *daemon, Report *report)
     return EXIT_FINE;
 }
 
+// A stalled disk. Its files are whole all the same: the old ones or the new.
+static void on_overdue(int number)
+{
+    (void)number;
+    _exit(EXIT_FINE);
+}
+
 static void shut_down(Daemon *daemon)
 {
+    signal(SIGALRM, on_overdue);
+    if (daemon->status == EXIT_FINE)
+        setitimer(ITIMER_REAL, &(struct itimerval){.it_value = to_timeval(EXIT_DEADLINE)}, NULL);
     sd_notify(0, "STOPPING=1");
     daemon_fade_out(daemon);
     state_close(daemon->state, daemon->jack ? daemon->setup.store : NULL);
@@ -168,6 +178,7 @@ static void shut_down(Daemon *daemon)
         close(daemon->event_fd);
     setup_destroy(&daemon->setup);
     config_free(daemon->config);
+    alarm(0);
 }
 
 ExitStatus command_run(const Options *options)

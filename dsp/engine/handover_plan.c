@@ -1,56 +1,9 @@
-// The control thread's side of a handover: what is kept, and how long the rest warms up.
-#include <string.h>
-
+// The control thread's side of a handover: how long it takes, and the memory that it needs.
 #include "dsp/design/maths.h"
 #include "dsp/engine/handover.h"
 
 // In seconds. Filters are given a moment to settle, and a very long delay is not waited out.
 static const double FADE = 0.02, SETTLING = 0.08, LONGEST_WARM_UP = 2.5;
-
-static bool same_structure(const Value *a, const Value *b, size_t count)
-{
-    for (const Value *end = a + count; a < end; a++, b++) {
-        if (a->absent != b->absent || a->rows != b->rows || a->columns != b->columns ||
-            (a->signals && memcmp(a->signals, b->signals, a->rows * sizeof(unsigned)) != 0))
-            return false;
-        if (a->param->type == GROUP
-                ? !same_structure(a->members, b->members, (size_t)a->rows * a->param->member_count)
-                : a->param->flags & STRUCTURAL &&
-                      memcmp(a->numbers, b->numbers, value_size(a) * sizeof(double)) != 0)
-            return false;
-    }
-    return true;
-}
-
-// Live values may differ: those are ramped to, like any change.
-static bool is_unchanged(const Module *old, const Module *module)
-{
-    if (old->type != module->type || old->loop_piece != module->loop_piece ||
-        old->source_count != module->source_count)
-        return false;
-    for (unsigned i = 0; i < module->source_count; i++)
-        if (!format_equal(old->sources[i].format, module->sources[i].format))
-            return false;
-    return same_structure(old->values, module->values, module->type->param_count);
-}
-
-void handover_match(int *kept, const Chain *old, const Chain *chain)
-{
-    int twins[MAX_MODULES];
-    const int count = (int)chain->module_count;
-    for (int i = 0; i < count; i++) {
-        const Module *twin = chain_find(old, chain->modules[i].name);
-        twins[i] = twin && is_unchanged(twin, &chain->modules[i]) ? (int)twin->index : -1;
-    }
-    // Modules that have changed places start afresh. A delay that kept what it heard before a
-    // volume control, and now stands after it, would play that at full level.
-    for (int i = 0; i < count; i++) {
-        kept[i] = twins[i];
-        for (int k = 0; k < count && kept[i] >= 0; k++)
-            if (twins[k] >= 0 && (k < i) != (twins[k] < twins[i]))
-                kept[i] = -1;
-    }
-}
 
 static unsigned warm_up_of(const Chain *chain, const int *kept)
 {

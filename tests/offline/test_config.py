@@ -215,3 +215,9 @@ def test_check_prints_channels_and_each_paths_latency(check):
     assert re.search(rf"frame +frame +1 +real frames of 100 every 50 +{wall + 100} +wall\.2", told)
     assert re.findall(r"latency (.*) samples", told) == [f"0 to {wall + 100}", f"{wall}", "0"]
     assert f"({wall / 96:.2f} ms)" in told
+
+
+def test_check_tells_the_cost_of_a_period(check):
+    told = check('modules = ({ type = "brickwall"; length = 65536; });', "--period", 64).stdout
+    mean, worst = map(float, re.findall(r"([\d.]+)%", told))
+    assert 0 < mean < worst

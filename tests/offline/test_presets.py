@@ -118,13 +118,13 @@ def test_a_preset_for_a_changed_chain_applies_what_fits_and_reports_the_rest(wef
         'line 3: module "2way" is of another type',
         "unstable",
         'no number 3 of "bands"',
-        "takes 1 or 2 values, not 3",
+        "has 2 values now, not 3",
         'has no "pan"',
     ):
         assert misfit in told
     assert [
         weft.osc.get(address) for address in ("/eq/gain", "/eq/1/q", "/out/mute/1", "/out/gain/1")
-    ] == [-2, 3, 1, 0]
+    ] == [-2, 3, 1, -3]
     assert abs(weft.osc.get("/eq/2/a2")) < 1
     assert 'has no "pan"' in weft.ctl("preset", "load", "old").stderr
 

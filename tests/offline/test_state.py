@@ -78,7 +78,7 @@ def test_values_saved_at_a_high_rate_are_not_clipped_while_jack_is_awaited(weft)
     weft.stop()
     (weft.folder / "state").mkdir()
     (weft.folder / "state/state.conf").write_text(
-        'version = 1; rate = 96000;'
+        "version = 1; rate = 96000;"
         'modules = ({ name = "tone"; freq = 30000; configured = { freq = 500; }; });'
     )
     assert weft.start().osc.get("/tone/freq") == 30000
@@ -112,6 +112,25 @@ def test_a_damaged_file_is_kept_aside(weft, content):
         assert weft.start().osc.get("/out/gain/1") == -3
         assert f"kept as {folder}/state.conf.damaged-{number}" in weft.log()
     assert [path.read_bytes() for path in folder.glob("*damaged*")] == [content] * 2
+
+
+def test_a_damaged_value_is_kept_aside_too(weft):
+    weft.stop()
+    text = 'modules = ({ name = "out"; gain = "x40"; }, { name = "tone"; q = 5; });'
+    (weft.folder / "state").mkdir()
+    (weft.folder / "state/state.conf").write_text(text)
+    weft.start().osc.set("/out/mute", 1)
+    by_restart(weft)
+    assert weft.osc.get("/tone/q") == 5
+    assert (weft.folder / "state/state.conf.damaged-1").read_text() == text
+
+
+def test_an_uneven_volume_outlasts_a_change_of_channels(weft):
+    weft.osc.set("/out/gain", -40, -41)
+    for inputs, gains in ((3, [-40, -41, -41]), (1, -40)):
+        weft.write_config(chain(), jack={"inputs": inputs})
+        weft.ctl("reload")
+        assert weft.osc.get("/out/gain") == gains
 
 
 def test_a_full_disk_is_reported_and_stops_nothing(weft):

@@ -57,6 +57,16 @@ def test_jack_restarts(start, own_jack):
     weft.stop()
 
 
+def test_jack_stops_again_and_again(start, own_jack):
+    """A client that is closed while a stopping server still talks to it hangs one time in ten."""
+    weft = start([], own_jack.start())
+    for n in range(1, RESTARTS + 1):
+        own_jack.kill(signal.SIGTERM)
+        own_jack.start()
+        wait_until(lambda: weft.log().count("playing as") > n, 7)
+    weft.stop()
+
+
 def test_reloads(play):
     def chain(n):
         filters = (
@@ -83,8 +93,8 @@ def test_crashes_while_saving(start):
     weft = start([{"name": f"g{n}", "type": "gain"} for n in range(200)])
     chance, gain, seen = random.Random(1), 0, set()
     for _ in range(CRASHES):
-        # The state is written 0.55 to 0.75 s after a change; presets all the time.
-        until = time.monotonic() + chance.uniform(0.5, 0.8)
+        # The state is written 0.4 to 0.6 s after a change; presets all the time.
+        until = time.monotonic() + chance.uniform(0.4, 0.9)
         while time.monotonic() < until:
             gain = (gain + 1) % 6000
             weft.osc.write(

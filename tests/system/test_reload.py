@@ -62,6 +62,39 @@ def test_no_gap_and_no_click(play, name):
     }
 
 
+def gain(name, level, **others):
+    return {"name": name, "type": "gain", "gain": level, **others}
+
+
+# Each pair is 40 dB down, but not in the same place.
+MOVES = [
+    ([gain("a", -40)], [gain("a", 0), gain("b", -40), delay(12000)]),
+    ([gain("a", 0, smoothing=2000), gain("b", -40)], [gain("a", -40, smoothing=2000)]),
+    ([delay(12000), gain("a", -40)], [gain("b", -40), delay(12000)]),
+    ([gain("a", -40), LOWPASS, gain("b", 0)], [LOWPASS, delay(12000), gain("c", -40)]),
+]
+
+
+@pytest.mark.parametrize("old, new", MOVES)
+def test_moving_a_cut_makes_no_burst(play, old, new):
+    weft = play(old, jack=MONO)
+    with weft.record(tone(200, 1)) as take:
+        began = take.wait(0.3)
+        weft.write_config(new, jack=MONO)
+        weft.ctl("reload")
+        take.wait(0.8)
+    assert level(take.sound[began:, 0], 240) == pytest.approx(0.005, 0.02)
+
+
+def test_a_glide_stops_where_it_is(play):
+    weft = play([gain("a", 0)])
+    weft.ctl("set", "/weft/preset/save", "loud")
+    weft.ctl("set", "/a/gain", -60)
+    weft.ctl("preset", "load", "loud", 600)
+    weft.ctl("reload")
+    assert -60 <= weft.osc.get("/a/gain/1") < -59
+
+
 def test_unchanged_modules_keep_their_memory_and_phase(play):
     old = [delay(20000), {"type": "sine", "freq": 333.3}]
     weft = play(old, jack=MONO, output=["delay", "sine"])
