@@ -42,8 +42,8 @@ static bool is_realtime(jack_client_t *client)
 
 static void serve(JackLink *link)
 {
-    for (double wait = 0; link_is_alive(link); wait = cables_tend(link)) {
-        link_doze(link, wait);
+    while (link_is_alive(link)) {
+        link_doze(link, cables_tend(link));
         JackPlan *plan = link_is_alive(link) ? atomic_exchange(&link->next_plan, NULL) : NULL;
         if (plan)
             ports_replan(link, plan);
