@@ -170,7 +170,7 @@ def record_steps(stack: ExitStack, rate: int) -> list[slice]:
     settled = [slice(wait(SETTLE), wait(LISTEN))]
     for step in STEPS:
         for message in step.messages:
-            subprocess.run(["oscsend", "localhost", "7770", *message.split()], check=True)
+            subprocess.run(["oscsend", "127.0.0.1", "7770", *message.split()], check=True)
         settled.append(slice(wait(SETTLE), wait(LISTEN)))
     probe.communicate()
     return settled
@@ -181,7 +181,7 @@ def tell_changes(settled: list[slice]) -> None:
     for step, before, after in zip(STEPS, settled, settled[1:]):
         print(f"\n{step.title}:")
         for message in step.messages:
-            print(f"  $ oscsend localhost 7770 {message}")
+            print(f"  $ oscsend 127.0.0.1 7770 {message}")
         print(
             f"  {step.measured}: {step.measure(sound[before], rate)}"
             f"  ->  {step.measure(sound[after], rate)}"

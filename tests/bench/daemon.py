@@ -8,7 +8,7 @@ import numpy as np
 
 from support import osc
 from support.live import Daemon, Jack
-from support.weft import BUILD, RATE, ROOT
+from support.weft import BUILD, RATE, ROOT, WEFTD, run
 
 SECONDS = 10
 PERIOD_MS = 256 / RATE * 1000
@@ -47,18 +47,27 @@ def flood(weft):
     print(f"flood: {100000 * SECONDS / (time.monotonic() - began):.0f} messages a second")
 
 
-def empty_chain():
-    with playing([]) as weft:
-        share, xruns = measure(weft, lambda: time.sleep(SECONDS))
-        print(f"no modules: {share:.2%} of a core, {xruns} xruns")
+def cpu():
+    """By turns, since a virtual machine's cost of waking a thread changes by the second."""
+    chains = {"no modules": [], "default chain (wanted: under 1%)": ROOT / "conf/weft.conf"}
+    shares = {name: [] for name in chains}
+    for _ in range(9):
+        for name, config in chains.items():
+            with playing(config) as weft:
+                shares[name].append(measure(weft, lambda: time.sleep(2))[0])
+    for name, found in shares.items():
+        low, median, high = np.percentile(found, [0, 50, 100])
+        print(f"{name}: {median:.2%} of a core, from {low:.2%} to {high:.2%}")
+    told = run(WEFTD, "check", "-c", ROOT / "conf/weft.conf", "--period", 256).stdout
+    print("default chain, without JACK:", told.splitlines()[-1])
 
 
 def default_chain():
     with playing(ROOT / "conf/weft.conf") as weft:
         print("kernels:", weft.osc.get("/weft/status/kernels"))
-        share, xruns = measure(weft, lambda: time.sleep(SECONDS))
+        _, xruns = measure(weft, lambda: time.sleep(SECONDS))
         memory = weft.memory_kb("RssAnon", "RssFile")
-        print(f"default chain: {share:.2%} of a core (wanted: under 1%), {xruns} xruns")
+        print(f"left alone: {xruns} xruns")
         print(f"memory apart from JACK's shared: {memory / 1000:.1f} MB (wanted: under 20)")
 
         share, xruns = measure(weft, lambda: flood(weft))
@@ -82,6 +91,6 @@ def control_latency():
 
 
 if __name__ == "__main__":
-    empty_chain()
+    cpu()
     default_chain()
     control_latency()

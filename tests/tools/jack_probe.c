@@ -127,12 +127,19 @@ static void serve(const Deck *recorder)
     }
 }
 
+// libjack complains at length wherever memory cannot be locked.
+static void ignore_message(const char *message)
+{
+    (void)message;
+}
+
 int main(int argc, char **argv)
 {
     Deck *recorder = &decks[0];
     Deck *player = &decks[1];
     if (argc < 4)
         fail("usage: jack_probe OUT.wav MOST_SECONDS CLIENT [IN.wav]");
+    jack_set_error_function(ignore_message);
     open_deck(recorder, "probe-recorder", record);
     const char **outputs = ports_of(recorder, argv[3], JackPortIsOutput);
     for (size_t i = 0; outputs[i]; i++)
