@@ -9,6 +9,22 @@ enum { MOST_SAMPLES = 1 << 26, LONGEST_RINGING = 20 }; // over all channels; and
 static const float IMPULSE = 0x1p-8F;
 static const double DIED_AWAY = 1e-10; // of the peak: a low resonance is faint, but long
 
+Probe probe_begin(Store *store, double seconds, Report *report)
+{
+    return (Probe){store, read_clock(CLOCK_THREAD_CPUTIME_ID) + seconds, .report = report};
+}
+
+// Processor time costs a system call, so it is read only when it could have run out.
+static bool has_time(Probe *probe)
+{
+    if (steady_clock() >= probe->next_look) {
+        const double left = probe->deadline - read_clock(CLOCK_THREAD_CPUTIME_ID);
+        probe->next_look = steady_clock() + left;
+        probe->is_late = left <= 0;
+    }
+    return !probe->is_late;
+}
+
 size_t probe_memory(const Chain *chain)
 {
     double samples = chain->rate / 10;
@@ -33,8 +49,7 @@ static bool begin(Probe *probe, Recording *recording, size_t room)
     for (unsigned i = 0; i < recording->channels; i++)
         if (!(recording->planes[i] = malloc((room + PIECE) * sizeof(float))))
             return report_no_memory(probe->report);
-    probe->is_late = steady_clock() > probe->deadline;
-    return !probe->is_late && store_start_engine(probe->store, probe->report);
+    return has_time(probe) && store_start_engine(probe->store, probe->report);
 }
 
 static bool play_piece(Probe *probe, Recording *recording, Stimulus *stimulus, const void *context)
@@ -51,8 +66,7 @@ static bool play_piece(Probe *probe, Recording *recording, Stimulus *stimulus, c
         out[i] = recording->planes[i] + recording->frames;
     engine_process(probe->store->engine, in, out, PIECE, (Clock){0, 1});
     recording->frames += PIECE;
-    probe->is_late = steady_clock() > probe->deadline;
-    return !probe->is_late;
+    return has_time(probe);
 }
 
 static size_t most_frames(const Probe *probe, size_t wanted)

@@ -5,10 +5,14 @@
 
 typedef struct {
     Store *store;
-    double deadline; // by steady_clock(); after it, recordings fail
+    double deadline;  // in processor time, so that a busy machine gives the same answers
+    double next_look; // by steady_clock()
     bool is_late;
     Report *report;
 } Probe;
+
+// Recordings fail once they have taken `seconds` in all.
+Probe probe_begin(Store *store, double seconds, Report *report);
 
 // Writes `count` samples of an input, from sample `at` on, into zeros.
 typedef void Stimulus(const void *context, unsigned input, size_t at, float *out, unsigned count);

@@ -4,9 +4,7 @@
 
 #include "daemon/analysis/cost.h"
 #include "daemon/analysis/headroom.h"
-#include "daemon/clock.h"
-#include "daemon/commands/options.h"
-#include "daemon/control/setup.h"
+#include "daemon/commands/offline.h"
 #include "daemon/log.h"
 #include "dsp/design/maths.h"
 
@@ -108,7 +106,7 @@ static void warn_of_overloads(Store *store, const JackConfig *jack, Report *repo
     const unsigned outputs = store->chain->output.format.channels;
     Overload overloads[MAX_CHANNELS];
     Report unheard = {0};
-    Probe probe = {store, steady_clock() + MOST_SECONDS, .report = &unheard};
+    Probe probe = probe_begin(store, MOST_SECONDS, &unheard);
     if (!headroom_measure(&probe, overloads))
         report_warning(report, 0,
                        "the chain is too large to be tried for overloads here; see its levels with "
@@ -132,22 +130,17 @@ static void warn_of_overloads(Store *store, const JackConfig *jack, Report *repo
 ExitStatus command_check(const Options *options)
 {
     Report report = {0};
-    Setup setup = {0};
-    Config *config = config_load(options->config, &report);
-    // The engine is made too, since only that shows whether the chain fits in memory.
-    const bool fine =
-        config &&
-        setup_for_jack(&setup, config, options->rate ? options->rate : DEFAULT_RATE, &report) &&
-        store_start_engine(setup.store, &report);
+    Offline offline;
+    const bool fine = offline_open(&offline, options, &report);
+    Store *store = offline.setup.store;
     if (fine)
-        warn_of_overloads(setup.store, &config->jack, &report);
+        warn_of_overloads(store, &offline.config->jack, &report);
     log_report(&report, options->config);
     if (fine)
-        print_chain(setup.store->chain, &config->jack);
+        print_chain(store->chain, &offline.config->jack);
     if (fine && options->period)
-        print_cost(setup.store, options->period, &report);
+        print_cost(store, options->period, &report);
     log_report(&report, options->config);
-    setup_destroy(&setup);
-    config_free(config);
+    offline_close(&offline);
     return fine ? EXIT_FINE : EXIT_WRONG;
 }

@@ -5,9 +5,8 @@
 
 #include "daemon/audio/player.h"
 #include "daemon/audio/sound_file.h"
-#include "daemon/commands/options.h"
+#include "daemon/commands/offline.h"
 #include "daemon/commands/progress.h"
-#include "daemon/config/files.h"
 #include "daemon/log.h"
 
 enum { DEFAULT_PERIOD = 256, CHUNK = 4096 };
@@ -16,8 +15,7 @@ typedef struct {
     const Options *options;
     SNDFILE *input;
     SF_INFO info;
-    Config *config;
-    Setup setup;
+    Offline offline;
     Script script;
     unsigned rate;
     uint64_t frames;
@@ -40,11 +38,6 @@ static bool open_input(Render *render)
     const Options *options = render->options;
     if (!options->output || (!options->input && options->seconds < 0)) {
         log_error("render needs -o OUT, and -i IN or --seconds S; see weftd --help");
-        return false;
-    }
-    if (is_same_file(options->input, options->output)) {
-        log_error("%s is both the input and the output; give the output another name",
-                  options->output);
         return false;
     }
     render->rate = options->rate ? options->rate : DEFAULT_RATE;
@@ -71,10 +64,10 @@ static bool open_input(Render *render)
 static bool load_config(Render *render, Report *report)
 {
     const unsigned channels = (unsigned)render->info.channels;
-    Config *config = render->config = config_load(render->options->config, report);
+    Config *config = render->offline.config = config_load(render->options->config, report);
     if (!config)
         return false;
-    files_spare(config->patch.modules, render->options->config, render->options->output, report);
+    offline_spare_inputs(&render->offline, render->options, report);
     if (channels && !config->jack.inputs)
         config->patch.inputs = channels;
     if (channels > 1 && channels != config->patch.inputs)
@@ -82,14 +75,14 @@ static bool load_config(Render *render, Report *report)
                      "there are %u inputs, and %s has %u channels; give a mono file or one that "
                      "matches, or take \"inputs\" out",
                      config->patch.inputs, render->options->input, channels);
-    return setup_create(&render->setup, config, render->rate, report);
+    return setup_create(&render->offline.setup, config, render->rate, report);
 }
 
 static bool load_script(Render *render, Report *report)
 {
     const Script *script = &render->script;
     if (!script_load(&render->script, render->options->script, report) ||
-        !script_check(script, &render->setup, report))
+        !script_check(script, &render->offline.setup, report))
         return false;
     for (unsigned i = 0; i < script->count; i++) {
         if (script_sample(&script->messages[i], render->rate) >= (double)render->frames) {
@@ -113,14 +106,14 @@ static bool prepare(Render *render)
         fine = load_script(render, &report);
         log_report(&report, options->script);
     }
-    fine = fine && store_start_engine(render->setup.store, &report);
+    fine = fine && store_start_engine(render->offline.setup.store, &report);
     log_report(&report, options->config);
     return fine;
 }
 
 static bool make_buffers(Render *render, unsigned period)
 {
-    const Chain *chain = render->setup.store->chain;
+    const Chain *chain = render->offline.setup.store->chain;
     render->chunk = (size_t)(CHUNK + period - 1) / period * period;
     render->interleaved = ARENA_NEW(&render->arena, float, render->chunk *MAX_CHANNELS);
     for (unsigned i = 0; i < chain->inputs; i++) // a mono file feeds every input
@@ -153,7 +146,7 @@ static bool read_chunk(Render *render, size_t count)
 
 static bool write_chunk(Render *render, SoundWriter *writer, size_t count)
 {
-    const size_t channels = render->setup.store->chain->output.format.channels;
+    const size_t channels = render->offline.setup.store->chain->output.format.channels;
     for (size_t channel = 0; channel < channels; channel++)
         for (size_t i = 0; i < count; i++)
             render->interleaved[i * channels + channel] = render->out[channel][i];
@@ -163,7 +156,7 @@ static bool write_chunk(Render *render, SoundWriter *writer, size_t count)
 static bool play(Render *render)
 {
     const Options *options = render->options;
-    Player player = {&render->setup, &render->script,
+    Player player = {&render->offline.setup, &render->script,
                      options->period ? options->period : DEFAULT_PERIOD, 0, 0};
     SoundWriter writer;
     signal(SIGINT, on_signal);
@@ -173,7 +166,8 @@ static bool play(Render *render)
     signal(SIGXFSZ, SIG_IGN); // a write then fails, and is cleared away like any other
     if (!make_buffers(render, player.period) ||
         !sound_writer_open(&writer, options->output, render->rate,
-                           render->setup.store->chain->output.format.channels, render->frames))
+                           render->offline.setup.store->chain->output.format.channels,
+                           render->frames))
         return false;
 
     Progress progress = progress_start();
@@ -203,7 +197,6 @@ ExitStatus command_render(const Options *options)
         sf_close(render.input);
     arena_free(&render.arena);
     script_free(&render.script);
-    setup_destroy(&render.setup);
-    config_free(render.config);
+    offline_close(&render.offline);
     return status;
 }

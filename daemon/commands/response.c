@@ -4,10 +4,9 @@
 #include <string.h>
 
 #include "daemon/analysis/linearity.h"
-#include "daemon/commands/options.h"
+#include "daemon/commands/offline.h"
 #include "daemon/commands/plot.h"
 #include "daemon/control/file_writer.h"
-#include "daemon/control/setup.h"
 #include "daemon/log.h"
 #include "dsp/design/maths.h"
 
@@ -58,7 +57,7 @@ static bool save(const Plot *plot, const char *path)
 static ExitStatus measure(const Options *options, const Config *config, Store *store)
 {
     Report findings = {0};
-    Probe probe = {store, INFINITY, .report = &findings};
+    Probe probe = probe_begin(store, INFINITY, &findings);
     Response response;
     bool fine = response_measure(&response, &probe) && linearity_check(&probe);
     if (fine && response.rings_on)
@@ -81,15 +80,11 @@ ExitStatus command_response(const Options *options)
         return EXIT_WRONG;
     }
     Report report = {0};
-    Setup setup = {0};
-    Config *config = config_load(options->config, &report);
-    const bool fine =
-        config &&
-        setup_for_jack(&setup, config, options->rate ? options->rate : DEFAULT_RATE, &report) &&
-        store_start_engine(setup.store, &report);
+    Offline offline;
+    const bool fine = offline_open(&offline, options, &report);
     log_report(&report, options->config);
-    const ExitStatus status = fine ? measure(options, config, setup.store) : EXIT_WRONG;
-    setup_destroy(&setup);
-    config_free(config);
+    const ExitStatus status =
+        fine ? measure(options, offline.config, offline.setup.store) : EXIT_WRONG;
+    offline_close(&offline);
     return status;
 }

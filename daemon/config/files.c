@@ -1,7 +1,6 @@
 #include "daemon/config/files.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -125,7 +124,7 @@ static void read_impulse(Named *named)
     named->file->number = checksum;
 }
 
-static bool find_path(char path[PATH_MAX], const char *given, const char *config_path)
+bool files_find(char path[PATH_MAX], const char *given, const char *config_path)
 {
     const char *slash = given[0] == '/' ? NULL : strrchr(config_path, '/');
     return snprintf(path, PATH_MAX, "%.*s%s", slash ? (int)(slash + 1 - config_path) : 0,
@@ -136,7 +135,7 @@ static bool find_path(char path[PATH_MAX], const char *given, const char *config
 static bool is_readable(Named *named, const char *config_path)
 {
     struct stat status;
-    if (!find_path(named->path, named->file->text, config_path))
+    if (!files_find(named->path, named->file->text, config_path))
         return report_error(&named->report, 0, "the path is too long");
     if (stat(named->path, &status) != 0)
         return report_error(&named->report, 0,
@@ -182,26 +181,4 @@ void files_read(const Setting *modules, const char *config_path, Arena *arena, R
         pass_on(&named, report);
         report_about(report, NULL);
     }
-}
-
-bool is_same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return a && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-bool files_spare(const Setting *modules, const char *config_path, const char *output,
-                 Report *report)
-{
-    for (unsigned i = 0; modules->kind == IS_LIST && i < modules->count; i++) {
-        const Setting *file = setting_find(&modules->items[i], "file");
-        char path[PATH_MAX];
-        if (file && file->kind == IS_TEXT && find_path(path, file->text, config_path) &&
-            is_same_file(path, output))
-            return report_error(report, file->line,
-                                "the output would replace this file; give it another name");
-    }
-    return true;
 }

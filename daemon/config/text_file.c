@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static bool begins(const char *bytes, size_t size, const char *start)
 {
@@ -75,11 +74,29 @@ char *text_decode(const char *bytes, size_t size, Report *report)
     return text;
 }
 
+// Stops soon after the limit. A pipe has no size to ask for, so the room grows.
+static char *read_bytes(FILE *file, size_t *size)
+{
+    char *bytes = NULL;
+    for (size_t room = 4096;; room *= 4) {
+        char *larger = realloc(bytes, room + 1);
+        if (!larger) {
+            free(bytes);
+            return NULL;
+        }
+        bytes = larger;
+        *size += fread(bytes + *size, 1, room + 1 - *size, file);
+        if (*size <= room || *size > MAX_TEXT_BYTES)
+            break;
+    }
+    return bytes;
+}
+
 char *text_file_read(const char *path, Report *report)
 {
     FILE *file = fopen(path, "rbe");
-    char *bytes = file ? malloc(MAX_TEXT_BYTES + 1) : NULL;
-    const size_t size = bytes ? fread(bytes, 1, MAX_TEXT_BYTES + 1, file) : 0;
+    size_t size = 0;
+    char *bytes = file ? read_bytes(file, &size) : NULL;
     char *text = NULL;
     if (file && !bytes)
         report_no_memory(report);

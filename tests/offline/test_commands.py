@@ -58,6 +58,24 @@ def test_a_wrong_command_line_exits_2(weftd, line, told):
     assert told in weftd(line, status=2).stderr
 
 
+@pytest.mark.parametrize(
+    "line, name",
+    [
+        ("response -c eq.conf -o bands.csv", "bands.csv"),
+        ("response -c eq.csv -o ./eq.csv", "eq.csv"),
+        ("render -c eq.conf --seconds 1 --script moves.wav -o moves.wav", "moves.wav"),
+    ],
+)
+def test_no_command_replaces_a_file_that_it_reads(tmp_path, weftd, line, name):
+    config = config_text([{"type": "eq", "file": "bands.csv"}])
+    files = {"eq.conf": config, "eq.csv": config, "moves.wav": "0 /eq/preamp -3"}
+    files["bands.csv"] = "Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1"
+    for file, text in files.items():
+        (tmp_path / file).write_text(text)
+    assert "another name" in weftd(line, status=2).stderr
+    assert (tmp_path / name).read_text() == files[name]
+
+
 def test_an_unknown_kernel_set_is_refused(weftd):
     assert (
         "baseline" in weftd("modules", status=2, env={**os.environ, "WEFT_KERNELS": "mmx"}).stderr
