@@ -46,6 +46,8 @@ def test_help_and_version(program):
         ("-c", "needs a value"),
         ("check -c a.conf -o x", "--output does not go with"),
         ("modules biqaud", 'did you mean "biquad"?'),
+        ("check a.conf b.conf", "one word too many"),
+        ("-c a.conf --state x --no-state", "not both"),
         ("render -c a.conf -o x.wav", "or --seconds"),
         ("render -c a.conf -i in.wav -o x.wav --period 0", "from 1 to 8192"),
         ("render -c a.conf -i in.wav -o x.mp4", "end the name in .wav"),
@@ -122,6 +124,51 @@ def test_a_failed_write_leaves_the_old_file(weftd, tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)),
     )
     assert [path.read_text() for path in tmp_path.glob("out*")] == ["precious"]
+
+
+def test_a_folder_that_is_missing_is_named(weftd):
+    assert "none/out.wav: cannot write it" in weftd(
+        "render -c a.conf -i in.wav -o none/out.wav", status=1
+    ).stderr
+
+
+def test_a_device_is_written_to_and_not_replaced(weftd, tmp_path):
+    (tmp_path / "sink").symlink_to("/dev/null")
+    weftd("render -c a.conf -i in.wav -o sink")
+    assert (tmp_path / "sink").is_symlink()
+
+
+def test_a_damaged_input_leaves_no_output(weftd, tmp_path):
+    soundfile.write(tmp_path / "cut.flac", noise(RATE), RATE)
+    os.truncate(tmp_path / "cut.flac", 50000)
+    assert "to the end" in weftd("render -c a.conf -i cut.flac -o out.wav", status=1).stderr
+    assert not list(tmp_path.glob("out*"))
+
+
+def test_an_input_past_the_limits_is_refused(weftd, tmp_path):
+    soundfile.write(tmp_path / "in.wav", noise(9, 257), RATE)
+    assert "limits are 256 channels" in weftd("render -c a.conf -i in.wav -o o.wav", status=2).stderr
+
+
+def test_what_render_cannot_use_draws_a_warning(weftd, tmp_path):
+    (tmp_path / "s.txt").write_text("0 /gain/gain 0\n9 /gain/gain 0")
+    told = weftd("render -c a.conf -i in.wav -o out.wav --rate 96000 --script s.txt").stderr
+    assert "--rate is not used" in told and "s.txt:2: warning: the sound ends before" in told
+
+
+def test_a_script_may_quote_a_choice():
+    script = [(0, "/biquad/shape", '"highpass"')]
+    out = render([{"type": "biquad", "shape": "lowpass"}], np.ones(9000), script=script)
+    assert abs(out[-1]) < 1e-6
+
+
+def test_lines_to_the_journal_carry_their_priority(tmp_path):
+    with open(tmp_path / "journal", "w") as journal:
+        status = os.fstat(journal.fileno())
+        env = {**os.environ, "JOURNAL_STREAM": f"{status.st_dev}:{status.st_ino}"}
+        subprocess.run([WEFTD, "--loud"], stderr=journal, env=env)
+    assert (tmp_path / "journal").read_text().startswith("<3>")
+    assert run(WEFTD, "--loud", status=2, env=env).stderr.startswith("weftd: ")
 
 
 @pytest.mark.parametrize("period", [1, 256, 8192])

@@ -104,6 +104,48 @@ WRONG_MODULES = [
     ('{ type = "gain"; } { type = "meter"; }', "a comma is missing"),
     ('{ type = "gain"; } /* the rest', "never ends"),
     ("(" * 17 + ")" * 17, "limit of 16"),
+    ('{ type = "gain"; mute; }', "needs = and a value"),
+    ('{ type = "gain"; gain = [1, 2); }', "needs its ] before this )"),
+    ('{ type = "gain"; gain = [1; 2]; }', "part its items with commas"),
+    ('{ type = "gain"; gain = ±3; }', '"±" has no meaning here'),
+    ('{ type = "gain"; gain = = 3; }', "a setting is name = value"),
+    ('{ type = "gain"; gain = true; }', "needs a number here"),
+    ('{ type = "gain"; in = 1; }', "a source is a name in quotes"),
+    ('{ type = "gain"; in = []; }', "name one"),
+    ('{ type = "gain"; range = [0, 1]; }', '"range" is a group'),
+    ('{ type = "gain"; range = { gain = [1, 1]; }; }', "two different numbers"),
+    ('{ type = "biquad"; shape = 99; }', "a name in quotes"),
+    ('{ type = "biquad"; shape = "notch"; q = [1, 2]; }', "one value, not a list"),
+    ('{ type = "biquad"; b0 = 1; coeffs = [1, 0, 0, 0, 0]; }', "one or the other"),
+    ('{ type = "mix"; matrix = ([1, 0], [1]); }', "make them alike"),
+    ('{ type = "eq"; bands = [1, 2]; }', "a list of groups"),
+    ('{ type = "eq"; file = 1; }', "a path in quotes"),
+    ('{ type = "eq"; file = "' + "a/" * 3000 + '"; }', "too long"),
+    ('{ type = "convolver"; }', "needs an impulse response"),
+    ('{ type = "delay"; fixed = true; }', '"fixed" is a group'),
+    ('{ type = "delay"; channels = 3; }', "there is none here"),
+    ('{ type = "delay"; initial = ([1], [2], [3]); }', "3 lists for 2 channels"),
+    ('{ type = "frame"; size = 64; padTo = 32; }', "at least 64"),
+    ('{ type = "frame"; size = 64; }, { type = "modulate"; size = 32; }', 'take "size" out'),
+    (
+        '{ type = "frame"; }, { type = "fft"; }, { type = "brickwall"; }',
+        '(or "real") and { type = "overlap"; }',
+    ),
+    (
+        '{ name = "a"; type = "frame"; size = 8; }, { type = "frame"; in = "input"; size = 16; },'
+        '{ type = "gain"; in = ["a", "frame"]; }',
+        "the same size and hop",
+    ),
+    (
+        '{ name = "a"; type = "frame"; size = 8; }, { type = "frame"; in = "input"; size = 16; },'
+        '{ type = "multiply"; in = "frame"; by = "a"; }',
+        "give it that size and hop",
+    ),
+    (
+        '{ type = "delay"; feedthrough = false; channels = 2; in = "hilbert"; },'
+        '{ type = "hilbert"; }',
+        "a feedback loop is a real stream",
+    ),
 ]
 
 # Each stands on line 3, after an empty list of modules.
@@ -124,7 +166,27 @@ WRONG_SETTINGS = [
     ('osc = { allow = ["192.168.1.*"]; };', "IP addresses and ranges"),
     ('osc = { map = ({ address = "/a"; to = "/b/c"; }); };', 'no module "b"'),
     ("osc = { port = 1;", "never closed"),
+    ("};", "closes nothing"),
+    ("osc = 7770;", "a group in { }"),
+    ('osc = { host = "my box"; };', "an IP address"),
+    ('smoothing = "20";', "without quotes"),
+    ('jack = { inputs = ["a:b"]; };', "no colon"),
+    ("jack = { inputs = [" + '"a",' * 257 + "]; };", "limit of 256"),
 ]
+
+# Each stands on line 3, in osc.map.
+WRONG_MAPPINGS = [
+    ('{ address = "/a"; }', "a mapping is"),
+    ('{ address = "fader1"; to = "/gain/gain"; }', "what the controller sends"),
+    ('{ address = "/gain/mute"; to = "/gain/gain"; }', "has a meaning already"),
+    ('{ address = "/a"; to = 1; }', "an address in quotes"),
+    ('{ address = "/a"; to = "/delay/maxDelay"; }', "only the configuration file sets it"),
+    ('{ address = "/a"; to = "/mix/matrix"; }', "map to one"),
+    ('{ address = "/a"; to = "/gain/gain"; range = [1]; }', "two different numbers"),
+    ('{ address = "/a"; to = "/gain/gain"; range = ([0, 1], [0, 1]); }', "or one for each"),
+    ('{ address = "/a"; to = "/gain/gain"; }, { address = "/a"; to = "/gain/mute"; }', "/a"),
+]
+MAPPED = 'modules = ({ type = "gain"; }, { type = "delay"; }, { type = "mix"; });\nosc = { map = (\n'
 
 
 @pytest.mark.parametrize(
@@ -132,7 +194,10 @@ WRONG_SETTINGS = [
     [
         *((f"# a comment\nmodules = (\n{text}\n);\n", remedy) for text, remedy in WRONG_MODULES),
         *((f"modules = ();\n\n{text}\n", remedy) for text, remedy in WRONG_SETTINGS),
+        *((MAPPED + text + "\n); };", remedy) for text, remedy in WRONG_MAPPINGS),
+        ("/* two\nlines */\nmodules = 1;", "a list of groups"),
     ],
+    ids=lambda text: text[-70:],
 )
 def test_an_error_says_where_what_and_how_to_mend_it(check, text, remedy):
     done = check(text, status=2)
@@ -147,6 +212,17 @@ def test_all_errors_come_at_once_in_order(check):
         status=2,
     ).stderr
     assert re.findall(r"^studio\.conf:(\d+):", told, re.MULTILINE) == ["2", "3", "5"]
+
+
+def test_a_flood_of_warnings_does_not_hide_an_error(check):
+    loud = "".join(f'{{ name = "g{n}"; type = "gain"; gain = 99; }},\n' for n in range(200))
+    told = check(f'modules = ({loud}{{ type = "gain"; gain = [1, 2, 3]; }});', status=2).stderr
+    assert "studio.conf:201: " in told
+    assert told.count("studio.conf:") - 1 + int(re.search(r"and (\d+) more", told)[1]) == 201
+
+
+def test_an_empty_file_is_told_what_it_lacks(check):
+    assert 'no list of "modules"' in check("", status=2).stderr
 
 
 def test_the_daemon_and_render_refuse_a_wrong_file_too(check, tmp_path):
@@ -193,8 +269,10 @@ PLAIN += 'modules = (\n{ type = "brickwall"; low = [1, 2.5]; length = 100; }\n);
         PLAIN.replace("2.5]", "2.5,]").replace("}\n)", "}, // c\n)"),
         PLAIN.replace("type", "TYPE").replace("brickwall", "BrickWall"),
         PLAIN.replace("100", "0x64L"),
+        PLAIN.replace("low", '/* "not\nthis */ low'),
+        PLAIN.replace("100;", "100,"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_file_reads_the_same_however_it_is_saved(check, saved):
     assert check(saved).stdout == check(PLAIN).stdout
