@@ -9,13 +9,20 @@
 #include "dsp/design/maths.h"
 
 enum { QUIETEST_DB = -60, LOUD_DB = -6, LABEL_WIDTH = 24 };
-static const double REDRAW = 0.05; // seconds
+static const double REDRAW = 0.05, GONE = 1; // seconds
+
+// What one daemon has said. Each object has addresses as keys.
+typedef struct {
+    json_t *wanted; // the plain ones; true for those of levels
+    json_t *latest; // their values
+    json_t *heard;  // when each came last, in any form
+    bool is_stale;  // a new one has come, so the chain has been reloaded
+} Known;
 
 typedef struct {
     const Invocation *invocation;
     bool has_bars;
-    json_t *wanted; // the plain addresses, as keys; true for those of levels
-    json_t *latest[MAX_REMOTES];
+    Known known[MAX_REMOTES];
     unsigned remote; // the one being listened to
     unsigned rows_drawn;
 } Watch;
@@ -47,15 +54,17 @@ static void draw_bars(Watch *watch)
     const unsigned most_rows = (screen.ws_row ? screen.ws_row : 24U) * 2 / 3;
     erase_bars(watch);
     for (unsigned i = 0; i < watch->invocation->remote_count; i++) {
-        for (void *at = json_object_iter(watch->latest[i]); at;
-             at = json_object_iter_next(watch->latest[i], at)) {
+        const Known *known = &watch->known[i];
+        for (void *at = json_object_iter(known->latest); at;
+             at = json_object_iter_next(known->latest, at)) {
+            const char *address = json_object_iter_key(at);
             const json_t *levels = json_object_iter_value(at);
             const bool is_level =
-                json_is_true(json_object_get(watch->wanted, json_object_iter_key(at)));
+                json_is_true(json_object_get(known->wanted, address)) &&
+                steady_clock() < json_real_value(json_object_get(known->heard, address)) + GONE;
             for (size_t k = 0;
                  is_level && k < json_array_size(levels) && watch->rows_drawn < most_rows; k++) {
-                draw_bar(json_object_iter_key(at), k, json_number_value(json_array_get(levels, k)),
-                         width);
+                draw_bar(address, k, json_number_value(json_array_get(levels, k)), width);
                 watch->rows_drawn++;
             }
         }
@@ -65,12 +74,15 @@ static void draw_bars(Watch *watch)
 static void on_message(void *context, const Remote *remote, const Message *message)
 {
     Watch *watch = context;
-    const json_t *is_level = json_object_get(watch->wanted, message->address);
+    Known *known = &watch->known[watch->remote];
+    known->is_stale |= !json_object_get(known->heard, message->address);
+    json_object_set_new(known->heard, message->address, json_real(steady_clock()));
+    const json_t *is_level = json_object_get(known->wanted, message->address);
+    if (!is_level)
+        return;
     json_t *values = args_to_json(message);
-    const bool is_news =
-        is_level &&
-        !json_equal(values, json_object_get(watch->latest[watch->remote], message->address));
-    json_object_set_new(watch->latest[watch->remote], message->address, values);
+    const bool is_news = !json_equal(values, json_object_get(known->latest, message->address));
+    json_object_set_new(known->latest, message->address, values);
     if (!is_news || (watch->has_bars && json_is_true(is_level)))
         return;
     erase_bars(watch);
@@ -87,42 +99,49 @@ static void on_message(void *context, const Remote *remote, const Message *messa
     }
 }
 
+// Every value comes again, so none is missed while the parameters are being fetched.
 static bool subscribe(Watch *watch, Remote *remote)
 {
+    Known *known = &watch->known[watch->remote];
+    json_object_clear(known->wanted);
     json_t *parameters = fetch_parameters(remote);
     for (size_t i = 0; i < json_array_size(parameters); i++) {
         const json_t *parameter = json_array_get(parameters, i);
         if (strcmp(text_of(parameter, "access"), "file") != 0)
-            json_object_set_new(watch->wanted, text_of(parameter, "address"),
+            json_object_set_new(known->wanted, text_of(parameter, "address"),
                                 json_boolean(strcmp(text_of(parameter, "unit"), "dBFS") == 0 &&
                                              strcmp(text_of(parameter, "access"), "read") == 0));
     }
-    const bool fetched = parameters != NULL;
+    const bool fine = parameters && remote_ask(remote, (Message){.address = "/weft/subscribe"},
+                                               on_message, watch);
     json_decref(parameters);
-    return fetched && remote_send(remote, &(Message){.address = "/weft/subscribe"}, 1, 0);
+    known->is_stale = false;
+    return fine;
 }
 
 // Ends only when a daemon or the reader of our output has gone.
 ExitStatus ctl_watch(Invocation *invocation)
 {
-    Watch watch = {invocation, !invocation->json && isatty(STDOUT_FILENO), json_object(), {0}, 0,
-                   0};
+    Watch watch = {.invocation = invocation,
+                   .has_bars = !invocation->json && isatty(STDOUT_FILENO)};
+    for (unsigned i = 0; i < invocation->remote_count; i++)
+        watch.known[i] = (Known){json_object(), json_object(), json_object(), true};
     bool fine = connect_all(invocation);
-    for (unsigned i = 0; fine && i < invocation->remote_count; i++) {
-        watch.latest[i] = json_object();
-        fine = subscribe(&watch, invocation->remotes[i]);
-    }
     for (double drawn = 0; fine; watch.remote = (watch.remote + 1) % invocation->remote_count) {
-        fine = remote_listen(invocation->remotes[watch.remote], REDRAW / invocation->remote_count,
-                             on_message, &watch);
+        Remote *remote = invocation->remotes[watch.remote];
+        fine = watch.known[watch.remote].is_stale
+                   ? subscribe(&watch, remote)
+                   : remote_listen(remote, REDRAW / invocation->remote_count, on_message, &watch);
         if (fine && watch.has_bars && (!watch.rows_drawn || steady_clock() > drawn + REDRAW)) {
             draw_bars(&watch);
             drawn = steady_clock();
         }
         fine = fine && fflush(stdout) == 0;
     }
-    for (unsigned i = 0; i < invocation->remote_count; i++)
-        json_decref(watch.latest[i]);
-    json_decref(watch.wanted);
+    for (Known *known = watch.known; known < watch.known + invocation->remote_count; known++) {
+        json_decref(known->wanted);
+        json_decref(known->latest);
+        json_decref(known->heard);
+    }
     return EXIT_FAILED;
 }

@@ -16,7 +16,8 @@ typedef enum {
     TABLE,        // rows with a number for each channel; a flat list is one row
 } ParamShape;
 
-typedef enum {
+// A Param's flags.
+enum {
     STRUCTURAL = 1 << 0, // shapes the graph, so only the file sets it
     READ_ONLY = 1 << 1,
     SIGNAL = 1 << 2,         // a source can drive it
@@ -27,7 +28,7 @@ typedef enum {
     PRECISE = 1 << 7,        // a float is too coarse for it
     FRACTIONAL = 1 << 8,     // a COUNT that need not be whole
     RAGGED = 1 << 9,         // a TABLE of rows of any length; short ones get zeros in front
-} ParamFlag;
+};
 
 typedef struct Value Value;
 

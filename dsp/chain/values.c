@@ -228,7 +228,8 @@ static unsigned most_sources(const ModuleType *type, const Setting *group)
 
 bool values_read(Builder *builder, Module *module, const Setting *group)
 {
-    static const char *const others[] = {"name", "type", "in", "bypass", "smoothing", "range"};
+    const char *const others[] = {
+        "name", "type", "in", common_params[BYPASS].name, common_params[SMOOTHING].name, "range"};
     const ModuleType *type = module->type;
     module->values = ARENA_NEW(builder->arena, Value, type->param_count);
     module->sources = ARENA_NEW(builder->arena, Source, most_sources(type, group));

@@ -12,7 +12,7 @@ typedef struct {
     double per_sample;
 } Clock;
 
-#define AT_ONCE (-1e300) // as does any time that has passed
+#define AT_ONCE (-1e300) // a time that has passed takes effect at once
 
 // For the control thread.
 

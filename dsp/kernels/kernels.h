@@ -2,7 +2,7 @@
 //
 // Every kernel takes any length and any alignment, touches nothing past `count`, and gives a
 // sample the same value wherever it falls in a call: that keeps the sound independent of the
-// period. An output may be one of the inputs, unless a comment says otherwise.
+// period. An output may be one of the inputs. Comments give the exceptions.
 #pragma once
 
 #include <stdbool.h>

@@ -17,9 +17,6 @@ INLINE Angles to_angles(Longs low, Longs high)
     return (Angles){top + (bottom >> 31), bottom};
 }
 
-// Adding this leaves the nearest whole number in the low bits of a double.
-#define ROUNDER 0x1.8p52
-
 INLINE Longs whole_of(Doubles x)
 {
     return (Longs)(x + ROUNDER) - (Longs)splat_double(ROUNDER);

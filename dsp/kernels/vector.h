@@ -261,9 +261,12 @@ INLINE Floats nearest(Floats x)
     return (x + 0x1.8p23F) - 0x1.8p23F;
 }
 
+// Adding this leaves the nearest whole number in the low bits of a double.
+#define ROUNDER 0x1.8p52
+
 INLINE Doubles nearest_double(Doubles x)
 {
-    return (x + 0x1.8p52) - 0x1.8p52;
+    return (x + ROUNDER) - ROUNDER;
 }
 
 INLINE Doubles floor_double(Doubles x)

@@ -3,14 +3,17 @@
 
 #include "dsp/kernels/phase.h"
 
+// Rounding must not take it past an end: near 0, that would change the sign of a gain or a ceiling.
 static void raised_cosine(float *out, float from, float to, unsigned position, unsigned length,
                           unsigned count)
 {
     const float step = 0.25F / (float)length;
+    const Floats low = splat(from < to ? from : to);
+    const Floats high = splat(from < to ? to : from);
     EACH_VECTOR(count, {
         const Ints at = LANE_NUMBERS + (int32_t)(position + i);
         const Floats root = sine_of_quarter(__builtin_convertvector(at, Floats) * step);
-        const Floats rising = from + (to - from) * (root * root);
+        const Floats rising = least(greatest(from + (to - from) * (root * root), low), high);
         store(out + i, choose(at < (int32_t)length, rising, splat(to)), lanes);
     });
 }

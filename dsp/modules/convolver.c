@@ -58,7 +58,7 @@ static void *create(const Module *module, Arena *arena)
 {
     Convolver *convolver = ARENA_NEW(arena, Convolver, 1);
     Sound response = *response_of(module);
-    size_t budget = arena->budget ? *arena->budget : SIZE_MAX / 2;
+    size_t budget = *arena->budget;
     Arena work = {.budget = &budget};
     const bool made =
         convolver &&

@@ -74,6 +74,8 @@ static Retuned retune(void *state, const void *bytes, Span span)
     if (tuning->factor != eq->factor.to) {
         cascade_absorb_jump(&eq->cascade, ramp_at(&eq->factor, span.start) / tuning->factor);
         eq->factor = (Ramp){.to = tuning->factor};
+    } else {
+        ramp_to(&eq->factor, tuning->factor, span); // which may hurry one that is under way
     }
     return CROSSFADING;
 }
@@ -90,7 +92,7 @@ static void process(void *state, const Block *block)
 
 const ModuleType eq_module = {
     .name = "eq",
-    .help = "An equaliser: any number of biquads in series",
+    .help = "An equaliser: up to 256 biquads in series",
     .example = "{ type = \"eq\"; gain = -3; bands = (\n"
                "    { shape = \"lowshelf\"; freq = 120; gain = 3; },\n"
                "    { shape = \"peaking\"; freq = 2500; q = 1.5; gain = -4; } ); }",

@@ -4,6 +4,7 @@
 #include "dsp/parts/knob.h"
 
 enum { MOD_BIN, SIZE, CONTINUOUS, PARAM_COUNT };
+enum { LONGEST_TABLE = 4096, MOST_RAMPED_TURNS = 1024 };
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
@@ -26,6 +27,7 @@ typedef struct {
 typedef struct {
     unsigned size, hop;
     bool continuous;
+    bool by_pieces; // a long table would hold up one period, so it has only the present piece
     Knob speed;     // if continuous
     uint64_t phase; // likewise
     Table table, old_table;
@@ -63,8 +65,9 @@ static void *create(const Module *module, Arena *arena)
     modulate->hop = module->in.hop;
     modulate->continuous = is_on(&module->values[CONTINUOUS]);
     if (!modulate->continuous) {
-        modulate->table = new_table(arena, modulate->size);
-        modulate->old_table = new_table(arena, modulate->size);
+        modulate->by_pieces = !module->in.size && modulate->size > LONGEST_TABLE;
+        modulate->table = new_table(arena, modulate->by_pieces ? 0 : modulate->size);
+        modulate->old_table = new_table(arena, modulate->by_pieces ? 0 : modulate->size);
     }
     return modulate;
 }
@@ -72,7 +75,9 @@ static void *create(const Module *module, Arena *arena)
 static void tune(const Module *module, void *tuning)
 {
     const double size = number(&module->values[SIZE]);
-    *(double *)tuning = fmod(number(&module->values[MOD_BIN]), size) / size;
+    // Whole turns change no carrier, but a ramp from 31 bins to 33 of 32 must not go by way of 16.
+    const double turns = is_on(&module->values[CONTINUOUS]) ? MOST_RAMPED_TURNS : 1;
+    *(double *)tuning = fmod(number(&module->values[MOD_BIN]), turns * size) / size;
 }
 
 // A block modulator crossfades: on the way between two whole bins, a ramp would pass through
@@ -93,8 +98,23 @@ static Retuned retune(void *state, const void *tuning, Span span)
     return CROSSFADING;
 }
 
-static SplitIn table_from(Table *table, unsigned size, unsigned position)
+static SplitIn make_piece(Table *table, unsigned size, unsigned position, unsigned count)
 {
+    const uint64_t step = turns_to_phase(table->speed);
+    const unsigned first = smaller(count, size - position);
+    kernels->phasor((SplitOut){table->re, table->im}, &(Phases){position * step, step, NULL},
+                    first);
+    kernels->phasor((SplitOut){table->re + first, table->im + first}, &(Phases){.step = step},
+                    count - first);
+    return (SplitIn){table->re, table->im};
+}
+
+static SplitIn table_from(const Modulate *modulate, Table *table, unsigned count)
+{
+    const unsigned size = modulate->size;
+    const unsigned position = modulate->position;
+    if (modulate->by_pieces)
+        return make_piece(table, size, position, count);
     if (!table->is_made) {
         kernels->phasor((SplitOut){table->re, table->im},
                         &(Phases){.step = turns_to_phase(table->speed)}, size);
@@ -109,12 +129,12 @@ static SplitIn table_from(Table *table, unsigned size, unsigned position)
 
 static SplitIn block_carrier(Modulate *modulate, const Block *block, SplitOut room)
 {
-    const unsigned position = modulate->position;
-    modulate->position = (position + block->count) % modulate->size;
-    const SplitIn carrier = table_from(&modulate->table, modulate->size, position);
+    const SplitIn carrier = table_from(modulate, &modulate->table, block->count);
+    const SplitIn old =
+        block->fade ? table_from(modulate, &modulate->old_table, block->count) : carrier;
+    modulate->position = (modulate->position + block->count) % modulate->size;
     if (!block->fade)
         return carrier;
-    const SplitIn old = table_from(&modulate->old_table, modulate->size, position);
     kernels->blend(room.re, old.re, carrier.re, block->fade, block->count);
     kernels->blend(room.im, old.im, carrier.im, block->fade, block->count);
     return (SplitIn){room.re, room.im};

@@ -180,6 +180,12 @@ def test_a_quick_change_cuts_a_slow_one_short(kind, slow, quick):
     assert abs(out[4800 + 2 * 960 :]).max() < 1e-9 and treble(out)[2400:].max() < CLICK
 
 
+def test_so_it_does_when_it_comes_with_a_crossfade():
+    script = [(0, "/eq/gain", -60), (4800, "/eq/smoothing", 20), (4800, "/eq/1/gain", 1)]
+    eq = {"type": "eq", "smoothing": 9000, "bands": [{"shape": "peaking"}]}
+    assert abs(render([eq], tone(200, 1), script=script)[9000:]).max() < 0.001
+
+
 def test_the_measure_hears_a_click():
     with pytest.raises(AssertionError):
         assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])

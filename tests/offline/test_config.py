@@ -186,7 +186,9 @@ WRONG_MAPPINGS = [
     ('{ address = "/a"; to = "/gain/gain"; range = ([0, 1], [0, 1]); }', "or one for each"),
     ('{ address = "/a"; to = "/gain/gain"; }, { address = "/a"; to = "/gain/mute"; }', "/a"),
 ]
-MAPPED = 'modules = ({ type = "gain"; }, { type = "delay"; }, { type = "mix"; });\nosc = { map = (\n'
+MAPPED = (
+    'modules = ({ type = "gain"; }, { type = "delay"; }, { type = "mix"; });\nosc = { map = (\n'
+)
 
 
 @pytest.mark.parametrize(
@@ -219,6 +221,11 @@ def test_a_flood_of_warnings_does_not_hide_an_error(check):
     told = check(f'modules = ({loud}{{ type = "gain"; gain = [1, 2, 3]; }});', status=2).stderr
     assert "studio.conf:201: " in told
     assert told.count("studio.conf:") - 1 + int(re.search(r"and (\d+) more", told)[1]) == 201
+
+
+def test_a_delay_that_no_maximum_could_hold_is_told_why(check):
+    text = 'modules = ({ type = "delay"; interpolation = "fir"; halfLength = 8000; });'
+    assert 'lower "halfLength"' in check(text, "--rate", 100, status=2).stderr
 
 
 def test_an_empty_file_is_told_what_it_lacks(check):

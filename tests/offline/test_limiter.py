@@ -97,3 +97,14 @@ def test_no_wildcard_reaches_its_bypass(start):
 def test_one_that_is_left_out_of_the_output_draws_a_warning(tmp_path):
     (tmp_path / "a.conf").write_text(config_text([{"type": "limiter"}], output="input"))
     assert "nothing listens" in run(WEFTD, "check", "-c", tmp_path / "a.conf").stderr
+
+
+@pytest.mark.parametrize("kernels", kernel_sets())
+@pytest.mark.parametrize("before", [0, 1e-7, 1e-5])
+def test_a_long_fall_of_the_ceiling_does_not_pass_zero(kernels, before):
+    script = [(4800, "/limiter/ceiling", -120)]
+    script += [(55200, "/limiter/smoothing", 20), (55200, "/limiter/ceiling", -20)]
+    sound = np.r_[np.full(57600, before), tone(1000, 0.2)]
+    limiter = {"type": "limiter", "ceiling": 40, "smoothing": 1000}
+    out = render([limiter], sound, script=script, kernels=kernels)
+    assert abs(out).max() <= 0.1 and abs(out[:57600]).max() <= as_float(before)

@@ -86,6 +86,22 @@ def test_a_continuous_shift_keeps_its_phase_when_retuned():
     )
 
 
+def test_a_continuous_shift_ramps_straight_past_a_whole_turn():
+    shift = {"type": "modulate", "continuous": True, "modBin": 31, "smoothing": 50}
+    out = to_complex(render([shift, BOTH], np.ones(3000), script=[(0, "/modulate/modBin", 33)]))
+    bins = np.angle(out[1:, 0] / out[:-1, 0]) / (2 * np.pi) * 32
+    assert_close(bins, 2 * raised_cosine(2999, 0, 2400) - 1, -100)
+
+
+@pytest.mark.parametrize("period", [100, 256])
+def test_a_long_block_restarts_and_crossfades_like_a_short_one(period):
+    n, script = np.arange(12000), [(4500, "/modulate/modBin", -7.5)]
+    shift = {"type": "modulate", "size": 5001, "modBin": 100.25}
+    out = render([shift, BOTH], np.ones(len(n)), script=script, period=period)
+    old, new = (np.exp(2j * np.pi * bins * (n % 5001) / 5001) for bins in (100.25, -7.5))
+    assert_close(to_complex(out), old + (new - old) * raised_cosine(len(n), 4500, 960))
+
+
 def test_biquad_on_a_complex_stream():
     sound = noise(3000, 4)
     out = render(

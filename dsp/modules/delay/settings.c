@@ -24,7 +24,7 @@ static const Param params[DELAY_PARAM_COUNT] = {
         .help = "Of delay, taps and maxDelay; sound covers 343 m a second"},
     [MAX_DELAY] = {.name = "maxDelay", .flags = STRUCTURAL | PLANNED_RANGE,
         .initial_text = "1 s, or twice the longest given",
-        .help = "The longest delay, in unit; up to 60 s"},
+        .help = "The longest delay, in unit; up to 60 s, or 100 frames if that is longer"},
     [VALID_RANGE] = {.name = "validRange", .shape = LIST, .length = 2,
         .flags = READ_ONLY | PLANNED_RANGE, .help = "The shortest and longest delay, in unit"},
     [RETUNE] = {.name = "retune", .type = CHOICE, .choices = retunes,
@@ -48,7 +48,7 @@ static const Param params[DELAY_PARAM_COUNT] = {
     [FEEDTHROUGH] = {.name = "feedthrough", .type = SWITCH, .flags = STRUCTURAL, .initial = 1,
         .help = "False raises the shortest delay by loopBlock, and allows a feedback loop"},
     [LOOP_BLOCK] = {.name = "loopBlock", .type = COUNT, .flags = STRUCTURAL, .unit = "samples",
-        .initial = 16, .min = 1, .max = 65536, .help = "A loop runs in pieces of this size"},
+        .initial = 16, .min = 1, .max = 65536, .help = "A loop runs in pieces of at most this size"},
     [CHANNELS] = {.name = "channels", .type = COUNT, .flags = STRUCTURAL, .initial = 1, .min = 1,
         .max = MAX_CHANNELS, .initial_text = "as the JACK inputs", .help = "The width of a loop"},
     [FIXED] = {.name = "fixed", .type = GROUP, .flags = STRUCTURAL, .members = fixed_params,
@@ -167,6 +167,11 @@ static bool plan_range(Module *module, Report *report)
     const double most = number(&values[MAX_DELAY]);
     const char *unit =
         module->in.size && whole(&values[UNIT]) == SAMPLES ? "frames" : units[whole(&values[UNIT])];
+    if (least > limit)
+        return report_error(report, module->line,
+                            "its shortest delay would be %.10g %s, past the limit of %.10g; lower "
+                            "\"halfLength\" or \"loopBlock\"",
+                            least, unit, limit);
     if (most < least || most > limit * (1 + 1e-12))
         return report_error(report, line_of(module, &values[MAX_DELAY]),
                             "\"maxDelay\" is %.10g; it must be from %.10g to %.10g %s", most, least,
