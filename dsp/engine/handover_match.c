@@ -77,6 +77,33 @@ static bool same_output(const Matcher *matcher)
            same_source(matcher, &matcher->old->output, &matcher->chain->output);
 }
 
+static bool any_of(const bool *marks, const Module *module)
+{
+    bool any = false;
+    for (const Source *source = module->sources; source < module->sources + module->source_count;
+         source++)
+        for (unsigned i = 0; !source->drives && i < source->format.channels; i++)
+            any |= source->outlets[i].module != CHAIN_INPUT && marks[source->outlets[i].module];
+    return any;
+}
+
+// Would sound that passed one module's old values be held up, and meet another's new ones?
+static bool is_retuned_across_a_delay(const Chain *old, const Chain *chain)
+{
+    bool is_changed[MAX_MODULES] = {0};
+    bool is_held_up[MAX_MODULES] = {0};
+    for (unsigned i = 0; i < chain->module_count; i++) {
+        const Module *module = &chain->modules[i];
+        const bool retuned = is_retuned(&old->modules[i], module);
+        const bool holds = module->latency || module->type->memory;
+        is_held_up[i] = any_of(is_held_up, module) || (holds && any_of(is_changed, module));
+        is_changed[i] = retuned || any_of(is_changed, module);
+        if (retuned && is_held_up[i])
+            return true;
+    }
+    return false;
+}
+
 // If only values differ they are ramped to, like any change. Beside other changes, of wiring too,
 // they belong to the new graph: a gain that is raised to make up for a new cut must not reach the
 // old one.
@@ -93,6 +120,7 @@ static void find_twins(Matcher *matcher)
     all = all && same_output(matcher);
     for (unsigned i = 0; all && i < chain->module_count; i++)
         all = same_sources(matcher, &matcher->old->modules[i], &chain->modules[i]);
+    all = all && !is_retuned_across_a_delay(matcher->old, chain);
     for (unsigned i = 0; !all && i < chain->module_count; i++)
         if (matcher->twins[i] >= 0 &&
             is_retuned(&matcher->old->modules[matcher->twins[i]], &chain->modules[i]))

@@ -2,13 +2,24 @@
 
 #include <string.h>
 
+// A value that is not heard before a change, or not after it, must not be heard during it: so a
+// module is retuned at once while it is bypassed, and only then if it is on its way there.
 void node_receive(Node *node, bool bypass, Span span)
 {
-    ramp_to(&node->unit->bypass, bypass, span);
-    if (span.start < span_end(node->unit->fade.span))
-        ramp_to(&node->unit->fade, 1, span); // a change waits for no fade slower than its own
-    node->unit->smoothing = span.length;
-    node->unit->waiting = node->type->retune != NULL;
+    Unit *unit = node->unit;
+    const Span own = {span.start, ramp_at(&unit->bypass, span.start) == 1 ? 0 : span.length};
+    ramp_to(&unit->bypass, bypass, span);
+    if (span.start < span_end(unit->fade.span))
+        ramp_to(&unit->fade, 1, own); // a change waits for no fade slower than its own
+    unit->smoothing = bypass ? 0 : own.length;
+    unit->waiting = node->type->retune != NULL;
+}
+
+static uint64_t end_of_wait(const Unit *unit, uint64_t now)
+{
+    const uint64_t fade_end = span_end(unit->fade.span);
+    return now >= fade_end && unit->waiting && unit->bypass.to == 1 ? span_end(unit->bypass.span)
+                                                                    : fade_end;
 }
 
 static void retune(Node *node, uint64_t now)
@@ -87,9 +98,9 @@ __attribute__((noinline)) static void run_changing(Node *node, uint64_t now, uns
 {
     // A block never straddles the end of a crossfade, where a waiting change begins.
     while (count) {
-        if (node->unit->waiting && now >= span_end(node->unit->fade.span))
+        if (node->unit->waiting && now >= end_of_wait(node->unit, now))
             retune(node, now);
-        const uint64_t end = span_end(node->unit->fade.span);
+        const uint64_t end = end_of_wait(node->unit, now);
         const unsigned part = now < end && end - now < count ? (unsigned)(end - now) : count;
         process(node, now, offset, part);
         now += part;

@@ -186,6 +186,24 @@ def test_so_it_does_when_it_comes_with_a_crossfade():
     assert abs(render([eq], tone(200, 1), script=script)[9000:]).max() < 0.001
 
 
+@pytest.mark.parametrize(
+    "module",
+    [
+        {"type": "gain"},
+        {"type": "biquad", "shape": "peaking", "freq": 200, "q": 5},
+        {"type": "eq", "bands": [{"shape": "lowpass"}]},
+        {"type": "brickwall"},
+    ],
+    ids=lambda module: module["type"],
+)
+def test_a_boost_that_comes_and_goes_with_bypass_is_never_heard(module):
+    script = [(9000, "/m/bypass", 1), (9000, "/m/gain", 40), (30000, "/weft/reset")]
+    config, sound = [{"name": "m", **module}], tone(200, 1)
+    out = render(config, sound, script=script)
+    assert abs(out).max() < 0.51 and treble(out)[4800:].max() < CLICK
+    assert abs(out - render(config, sound, script=script, period=77)).max() < 1e-6
+
+
 def test_the_measure_hears_a_click():
     with pytest.raises(AssertionError):
         assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])

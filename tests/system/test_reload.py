@@ -71,6 +71,9 @@ MOVES = [
     ([gain("a", -40)], [gain("a", 0), gain("b", -40), delay(12000)]),
     ([gain("a", 0, smoothing=2000), gain("b", -40)], [gain("a", -40, smoothing=2000)]),
     ([delay(12000), gain("a", -40)], [gain("b", -40), delay(12000)]),
+    ([gain("a", 0), delay(9600), gain("b", -40)], [gain("a", -40), delay(9600), gain("b", 0)]),
+    ([gain("a", 0), {"type": "brickwall", "gain": -40}], [gain("a", -40), {"type": "brickwall"}]),
+    ([gain("a", 40, bypass=True), gain("b", -40)], [gain("a", 0), gain("b", -40)]),
     ([gain("a", -40), LOWPASS, gain("b", 0)], [LOWPASS, delay(12000), gain("c", -40)]),
 ]
 
