@@ -24,8 +24,7 @@ struct FileWriter {
     unsigned collected;
 };
 
-// Returns why the last one could not be made, or 0.
-static int make_folders(char *path)
+int make_folders(char *path)
 {
     int error = 0;
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {

@@ -7,6 +7,9 @@
 // The same for one file, on the caller's thread. Returns 0, or errno.
 int file_replace(const char *path, const char *text);
 
+// Makes each folder in `path` that a slash follows. Returns why the last could not be made, or 0.
+int make_folders(char *path);
+
 enum { MAX_FILE_JOBS = 64 };
 
 typedef struct {

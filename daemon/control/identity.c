@@ -1,5 +1,7 @@
 #include "daemon/control/identity.h"
 
+#include <string.h>
+
 #include "daemon/config/number.h"
 
 uint32_t identity_of_band(const Value *bands, unsigned row)
@@ -19,6 +21,40 @@ uint32_t identity_of_band(const Value *bands, unsigned row)
     return sum;
 }
 
+bool identity_differs(const Setting *group, uint32_t identity)
+{
+    const Setting *saved = setting_find(group, "identity");
+    return saved && saved->number != identity;
+}
+
+// A band that stands unchanged comes first, and then one that has moved. In a list of the same
+// length, what is left has been edited where it stands.
+void identity_match_bands(const Setting *matches[MAX_BANDS], const Value *bands,
+                          const Setting *saved)
+{
+    const unsigned count = setting_length(saved) < MAX_BANDS ? setting_length(saved) : MAX_BANDS;
+    uint32_t identities[MAX_BANDS];
+    bool is_taken[MAX_BANDS] = {0};
+    for (unsigned row = 0; row < bands->rows; row++) {
+        identities[row] = identity_of_band(bands, row);
+        is_taken[row] = row < count && !identity_differs(setting_item(saved, row), identities[row]);
+        matches[row] = is_taken[row] ? setting_item(saved, row) : NULL;
+    }
+    for (unsigned row = 0; row < bands->rows; row++) {
+        for (unsigned i = 0; i < count && !matches[row]; i++) {
+            const Setting *group = setting_item(saved, i);
+            if (!is_taken[i] && setting_find(group, "identity") &&
+                !identity_differs(group, identities[row])) {
+                matches[row] = group;
+                is_taken[i] = true;
+            }
+        }
+    }
+    for (unsigned row = 0; count == bands->rows && row < count; row++)
+        if (!matches[row] && !is_taken[row])
+            matches[row] = setting_item(saved, row);
+}
+
 uint32_t identity_of_file(const Module *module)
 {
     for (unsigned i = 0; i < module->type->param_count; i++)
@@ -31,6 +67,14 @@ const Value *bands_of(const Module *module)
 {
     for (unsigned i = 0; i < module->type->param_count; i++)
         if (module->values[i].param->type == GROUP && module->values[i].param->shape == LIST)
+            return &module->values[i];
+    return NULL;
+}
+
+const Value *unit_of(const Module *module)
+{
+    for (unsigned i = 0; i < module->type->param_count; i++)
+        if (strcmp(module->values[i].param->name, "unit") == 0)
             return &module->values[i];
     return NULL;
 }

@@ -133,6 +133,23 @@ bool presets_check_room(const Presets *presets, const char *name, Refusal *refus
            refuse(refusal, "the limit of %d presets is reached; delete one", MAX_PRESETS);
 }
 
+// A refusal has room for one error, so the others get only their lines.
+static bool refuse_file(const char *path, const Report *report, Refusal *refusal)
+{
+    const Remark *const end = report->remarks + report->count;
+    const Remark *first = report->remarks;
+    while (first + 1 < end && !first->is_error)
+        first++;
+    refuse(refusal, "%.200s:%u: %s", path, first->line, first->text);
+    for (const Remark *other = first + 1; other < end; other++) {
+        const size_t used = strlen(refusal->reason);
+        if (other->is_error && other->line != other[-1].line)
+            snprintf(refusal->reason + used, sizeof refusal->reason - used, "; see line %u too",
+                     other->line);
+    }
+    return false;
+}
+
 bool presets_load(const Presets *presets, const char *name, Store *store, const char *address,
                   Report *misfits, Refusal *refusal)
 {
@@ -150,8 +167,7 @@ bool presets_load(const Presets *presets, const char *name, Store *store, const 
     const bool loaded = preset && !misfits->no_memory;
     arena_free(&arena);
     free(text);
-    return loaded || refuse(refusal, "%.200s:%u: %s", path.text, misfits->remarks[0].line,
-                            misfits->remarks[0].text);
+    return loaded || refuse_file(path.text, misfits, refusal);
 }
 
 bool presets_write(Presets *presets, const char *name, const Store *store, void *tag,

@@ -1,84 +1,9 @@
-#include <string.h>
+#include <strings.h>
 
 #include "daemon/config/settings.h"
 #include "daemon/control/identity.h"
+#include "daemon/control/loader.h"
 #include "daemon/control/snapshot.h"
-#include "daemon/control/target.h"
-#include "dsp/design/maths.h"
-
-typedef struct {
-    Store *store;
-    const char *address;
-    Report *report;
-    bool overruled;
-    Arena arena;
-} Loader;
-
-// Channels that remain keep their values, and new ones take the last: a volume that fell back to
-// its default could be far louder.
-static unsigned count_to_apply(const Loader *loader, const Target *target, const Setting *given)
-{
-    const ParamShape shape = target->entry->value->param->shape;
-    const unsigned saved = setting_length(given);
-    const unsigned count = (unsigned)target_count(target);
-    if ((shape != EACH && shape != LIST_OF_EACH) || saved <= 1 || saved == count)
-        return saved;
-    report_warning(loader->report, given->line, "%s has %u values now, not %u",
-                   target_address(target).text, count, saved);
-    return count;
-}
-
-static void apply_row(Loader *loader, const Target *target, const Setting *given)
-{
-    const Value *value = target->entry->value;
-    const Rules *rules = value->param->rules;
-    const unsigned count = count_to_apply(loader, target, given);
-    Arg *args = ARENA_NEW(&loader->arena, Arg, count);
-    const Message message = {loader->address, args, count, 0};
-    double *old = ARENA_NEW(&loader->arena, double, target_count(target));
-    if (!old || !message.count) // a tap that a signal drove
-        return;
-    for (unsigned i = 0; i < message.count; i++) {
-        const Setting *item = setting_item(given, smaller(i, setting_length(given) - 1));
-        args[i] = item->kind == IS_TEXT
-                      ? text_arg(item->text)
-                      : number_arg(item->kind == IS_NUMBER || item->kind == IS_SWITCH ? 'd' : '[',
-                                   item->number);
-    }
-    memcpy(old, value->numbers + target_first(target), target_count(target) * sizeof(double));
-
-    Refusal refusal;
-    bool exact = true;
-    if (target_set(loader->store, target, &message, &exact, &refusal)) {
-        const char *wrong =
-            rules && rules->why_wrong ? rules->why_wrong(target->entry->group) : NULL;
-        if (!wrong && !exact)
-            report_warning(loader->report, given->line, "%s: clipped to its range",
-                           target_address(target).text);
-        if (!wrong)
-            return;
-        refuse(&refusal, "%s", wrong);
-    }
-    report_warning(loader->report, given->line, "%s: %s", target_address(target).text,
-                   refusal.reason);
-    if (!target_why_fixed(target))
-        store_write(loader->store, target->entry, target_first(target), old, target_count(target),
-                    loader->address);
-}
-
-static void apply_value(Loader *loader, Entry *entry, const Setting *given)
-{
-    const Value *value = entry->value;
-    const bool by_rows = value_has_rows(value) && given->count &&
-                         (value->param->shape == LIST_OF_EACH || given->items[0].kind == IS_LIST);
-    if (!by_rows)
-        apply_row(loader, &(Target){.entry = entry}, given);
-    for (unsigned row = 0; by_rows && row < given->count && row < value->rows; row++)
-        apply_row(loader, &(Target){.entry = entry, .row = row + 1}, &given->items[row]);
-    if (by_rows && given->count > value->rows)
-        report_warning(loader->report, given->line, "%s has only %u rows now", entry->address,
-                       value->rows);
-}
 
 static Value *find_value(Value *values, unsigned count, const char *name)
 {
@@ -88,9 +13,19 @@ static Value *find_value(Value *values, unsigned count, const char *name)
     return NULL;
 }
 
+// One number for all channels says the same as that number for each.
 static bool is_edited(const Value *value, const Setting *configured)
 {
-    return !setting_equal(value->given, setting_find(configured, value->param->name));
+    const Setting *now = value->given;
+    const Setting *then = setting_find(configured, value->param->name);
+    if (!now || !then || value->param->shape != EACH ||
+        (setting_length(now) != 1 && setting_length(then) != 1))
+        return !setting_equal(now, then);
+    bool edited = false;
+    for (unsigned i = 0; i < setting_length(now); i++)
+        for (unsigned k = 0; k < setting_length(then); k++)
+            edited |= !setting_equal(setting_item(now, i), setting_item(then, k));
+    return edited;
 }
 
 // The file wins where it has been edited. Coefficients give way to any edit of their filter.
@@ -103,28 +38,26 @@ static bool is_overruled(const Entry *entry, unsigned count, const Setting *conf
     return edited;
 }
 
-static bool is_another(const Setting *group, uint32_t identity)
-{
-    const Setting *saved = setting_find(group, "identity");
-    return saved && saved->number != identity;
-}
-
 static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
                         const Setting *group);
 
-// In a list of the same length, a band that differs has been edited, unless its shape has changed.
+// A band whose shape has been edited is another band.
 static void apply_rows(Loader *loader, Module *module, const Value *list, const Setting *given)
 {
-    for (unsigned row = 0; row < setting_length(given); row++) {
-        const Setting *group = setting_item(given, row);
+    const Setting *matches[MAX_BANDS];
+    identity_match_bands(matches, list, given);
+    for (unsigned i = 0; i < setting_length(given); i++) {
+        const Setting *group = setting_item(given, i);
         const Setting *configured = setting_find(group, "configured");
-        if (row >= list->rows || (setting_length(given) != list->rows &&
-                                  is_another(group, identity_of_band(list, row)))) {
+        unsigned row = 0;
+        while (row < list->rows && matches[row] != group)
+            row++;
+        if (row == list->rows) {
             loader->overruled = true;
             if (group->count > 1 || !setting_find(group, "identity"))
                 report_warning(loader->report, group->line,
                                "module \"%s\" has %s number %u of \"%s\" now", module->name,
-                               row < list->rows ? "another" : "no", row + 1, given->name);
+                               i < list->rows ? "another" : "no", i + 1, given->name);
         } else if (configured && is_edited(value_members(list, row), configured)) {
             loader->overruled = true;
         } else {
@@ -139,24 +72,66 @@ static bool is_bookkeeping(const char *name, bool is_top)
            (is_top && (strcasecmp(name, "name") == 0 || strcasecmp(name, "type") == 0));
 }
 
+// 480 samples must not come back as 480 ms.
+static bool is_in_another_unit(const Loader *loader, const Entry *entry, const Setting *group)
+{
+    const Value *unit = unit_of(entry->module);
+    const Setting *saved = setting_find(group, "unit");
+    if (!unit || !saved || entry->value->unit == entry->value->param->unit ||
+        (saved->kind == IS_TEXT ? param_find_choice(unit->param, saved->text) : saved->number) ==
+            number(unit))
+        return false;
+    report_warning(loader->report, saved->line, "%s is in %s now", entry->address,
+                   entry->value->unit);
+    return true;
+}
+
+// In the order of the table, where a shape comes before its coefficients. Half of a filter would
+// be another filter, so it is judged whole.
+static void apply_values(Loader *loader, Module *module, Value *values, unsigned count,
+                         const Setting *group)
+{
+    const double *kept = loader_keep(loader, values, count);
+    const Entry *ruled = NULL;
+    bool is_whole = true;
+    for (Entry *entry = store_first(loader->store, module->index);
+         kept && entry < store_end(loader->store, module->index); entry++) {
+        const Param *param = entry->value->param;
+        const Setting *given = entry_is_in(entry, values) ? setting_find(group, param->name) : NULL;
+        if (!given || entry->value == unit_of(module))
+            continue;
+        if (is_overruled(entry, count, setting_find(group, "configured")) ||
+            is_in_another_unit(loader, entry, group)) {
+            loader->overruled = true;
+            continue;
+        }
+        is_whole &= loader_write(loader, entry, given) || !param->rules;
+        ruled = param->rules && param->rules->why_wrong ? entry : ruled;
+    }
+    const char *wrong = ruled ? ruled->value->param->rules->why_wrong(values) : NULL;
+    if (wrong)
+        report_warning(loader->report, group->line, "%s: %s", ruled->address, wrong);
+    if (wrong || !is_whole)
+        loader_restore(values, count, kept);
+}
+
 static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
                         const Setting *group)
 {
-    // In the order of the table, where a shape comes before its coefficients.
     const bool is_top = values == module->values;
-    for (Entry *entry = store_first(loader->store, module->index);
-         entry < store_end(loader->store, module->index); entry++) {
-        const Setting *given =
-            entry_is_in(entry, values) ? setting_find(group, entry->value->param->name) : NULL;
-        if (given && is_overruled(entry, count, setting_find(group, "configured")))
-            loader->overruled = true;
-        else if (given)
-            apply_value(loader, entry, given);
+    if (group->kind != IS_GROUP) {
+        report_warning(loader->report, group->line,
+                       "module \"%s\": %s is where a group in { } belongs", module->name,
+                       setting_kind_name(group));
+        return;
     }
-    for (unsigned i = 0; group->kind == IS_GROUP && i < group->count; i++) {
-        const Setting *given = &group->items[i];
+    apply_values(loader, module, values, count, group);
+    for (const Setting *given = group->items; given < group->items + group->count; given++) {
         const Value *value = find_value(values, count, given->name);
-        if (value && value->param->type == GROUP)
+        if (setting_find(group, given->name) != given)
+            report_warning(loader->report, given->line, "\"%s\" is given twice; take one out",
+                           given->name);
+        else if (value && value->param->type == GROUP)
             apply_rows(loader, module, value, given);
         else if (!value && !is_bookkeeping(given->name, is_top) &&
                  !(is_top && find_value(module->common, COMMON_COUNT, given->name)))
@@ -191,7 +166,7 @@ static void apply_module(Loader *loader, const Setting *group)
     else if (type && (type->kind != IS_TEXT || strcasecmp(type->text, module->type->name) != 0))
         report_warning(loader->report, group->line, "module \"%s\" is of another type now: %s",
                        module->name, module->type->name);
-    else if (bands_of(module) && is_another(group, identity_of_file(module)))
+    else if (bands_of(module) && identity_differs(group, identity_of_file(module)))
         apply_past_new_file(loader, module, group);
     else
         apply_group(loader, module, module->values, module->type->param_count, group);
@@ -200,8 +175,10 @@ static void apply_module(Loader *loader, const Setting *group)
 const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
 {
     static const char *const known[] = {"version", "rate", "modules", NULL};
+    const unsigned errors_before = report->errors;
     const Setting *root = settings_parse(text, arena, report);
-    if (!root || !settings_check_version(root, SNAPSHOT_VERSION, report) ||
+    if (!root || report->errors != errors_before ||
+        !settings_check_version(root, SNAPSHOT_VERSION, report) ||
         !settings_check_group(root, known, report))
         return NULL;
     const Setting *modules = setting_find(root, "modules");

@@ -106,6 +106,8 @@ static void write_module(const Writer *writer, const Module *module)
 {
     FILE *out = writer->out;
     fprintf(out, "  { name = \"%s\"; type = \"%s\";", module->name, module->type->name);
+    if (unit_of(module))
+        write_value(out, unit_of(module));
     write_group(writer, module, module->values);
     const Value *bands = bands_of(module);
     if (bands)

@@ -1,10 +1,12 @@
 #include "daemon/control/state.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -18,7 +20,10 @@
 static const double GATHER = 0.35, RETRY = 5;
 
 struct State {
-    char path[PATH_MAX]; // empty if nothing is kept
+    char path[PATH_MAX];
+    bool saves;
+    int lock;        // the folder, or -1
+    unsigned asides; // the number of the last copy
     FileWriter *writer;
     char *saved; // what the file holds, as far as we know
     Arena arena;
@@ -33,12 +38,11 @@ typedef struct {
     char text[PATH_MAX + 32];
 } Path;
 
-static Path unused_name(const State *state)
+static Path unused_name(State *state)
 {
     Path path;
-    unsigned number = 1;
     do
-        snprintf(path.text, sizeof path.text, "%s.damaged-%u", state->path, number++);
+        snprintf(path.text, sizeof path.text, "%s.damaged-%u", state->path, ++state->asides);
     while (lstat(path.text, &(struct stat){0}) == 0);
     return path;
 }
@@ -56,7 +60,21 @@ static void set_aside(State *state)
     log_warning("the saved state cannot be used or moved (%s); nothing is saved until you remove "
                 "%s and restart",
                 strerror(errno), state->path);
-    state->path[0] = '\0';
+    state->saves = false;
+}
+
+// Two daemons would replace each other's values, and one of them start too loud. A folder that
+// cannot be made or locked is no such case, and its fault is told when it is written to.
+static bool claim_folder(State *state, const char *folder)
+{
+    make_folders(state->path);
+    state->lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (state->lock < 0 || flock(state->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+        return true;
+    log_warning("another weftd keeps its values in %s, so this one's are not saved; give it a "
+                "--state folder of its own",
+                folder);
+    return false;
 }
 
 State *state_open(const char *folder, int event_fd)
@@ -68,9 +86,12 @@ State *state_open(const char *folder, int event_fd)
         return NULL;
     }
     state->writer = writer;
-    if (folder)
-        snprintf(state->path, sizeof state->path, "%s/state.conf", folder);
-    if (!folder || lstat(state->path, &(struct stat){0}) != 0)
+    state->lock = -1;
+    if (!folder)
+        return state;
+    snprintf(state->path, sizeof state->path, "%s/state.conf", folder);
+    state->saves = claim_folder(state, folder);
+    if (lstat(state->path, &(struct stat){0}) != 0)
         return state;
 
     Report report = {0};
@@ -81,7 +102,7 @@ State *state_open(const char *folder, int event_fd)
         return NULL;
     }
     log_report(&report, state->path);
-    if (!state->found) {
+    if (!state->found && state->saves) {
         free(state->saved);
         state->saved = NULL;
         set_aside(state);
@@ -117,6 +138,20 @@ void state_touch(State *state)
 {
     if (state->due == 0)
         state->due = steady_clock() + GATHER;
+}
+
+void state_keep_aside(State *state, const char *text)
+{
+    if (!state->saves)
+        return;
+    const Path aside = unused_name(state);
+    const FileJob job = {.path = strdup(aside.text), .text = strdup(text)};
+    if (job.path && job.text && file_writer_add(state->writer, job)) {
+        log_info("the values that did not fit are kept in %s", aside.text);
+        return;
+    }
+    free(job.path);
+    free(job.text);
 }
 
 static void note_result(State *state, int error)
@@ -174,7 +209,7 @@ static void catch_up(State *state, const Store *store)
 void state_tend(State *state, const Store *store)
 {
     catch_up(state, store);
-    if (state->path[0] && state->due != 0 && steady_clock() >= state->due &&
+    if (state->saves && state->due != 0 && steady_clock() >= state->due &&
         !file_writer_job(state->writer, 0))
         save(state, store);
 }
@@ -185,9 +220,11 @@ void state_close(State *state, const Store *store)
         return;
     if (store)
         catch_up(state, store);
-    if (store && state->path[0] && state->due != 0)
+    if (store && state->saves && state->due != 0)
         save(state, store);
     file_writer_stop(state->writer);
+    if (state->lock >= 0)
+        close(state->lock);
     arena_free(&state->arena);
     free(state->saved);
     free(state);

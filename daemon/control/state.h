@@ -23,3 +23,6 @@ void state_tend(State *state, const Store *store);
 
 // After a reload, which may have dropped values.
 void state_touch(State *state);
+
+// Keeps a copy of values that a reload has found no place for.
+void state_keep_aside(State *state, const char *text);

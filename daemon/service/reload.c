@@ -23,7 +23,8 @@ static void keep_identity(const Daemon *daemon, Config *config, Report *report)
 }
 
 // By the same rules as across a restart. A glide stops where it is, rather than jump to its end.
-static bool bring_values(Store *store, Store *old, Report *report)
+// If some do not fit, `*unplaced` gets the text of them all, to free().
+static bool bring_values(Store *store, Store *old, char **unplaced, Report *report)
 {
     Report misfits = {0};
     Arena arena = {0};
@@ -39,7 +40,9 @@ static bool bring_values(Store *store, Store *old, Report *report)
                        misfits.remarks[i].text);
     const bool brought = changes && !misfits.no_memory;
     arena_free(&arena);
-    free(text);
+    *unplaced = misfits.count ? text : NULL;
+    if (!*unplaced)
+        free(text);
     return brought || report_no_memory(report);
 }
 
@@ -73,16 +76,21 @@ static bool try_engine(Store *store, Report *report)
 static bool replace(Daemon *daemon, Report *report)
 {
     Setup setup = {0};
+    char *unplaced = NULL;
     Config *config = config_load(daemon->options->config, report);
     Store *old = daemon->setup.store;
     if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
-        !bring_values(setup.store, old, report) ||
+        !bring_values(setup.store, old, &unplaced, report) ||
         !(old->engine ? hand_over(daemon, config, setup.store, report)
                       : try_engine(setup.store, report))) {
         setup_destroy(&setup);
         config_free(config);
+        free(unplaced);
         return false;
     }
+    if (unplaced)
+        state_keep_aside(daemon->state, unplaced);
+    free(unplaced);
     keep_identity(daemon, config, report);
     daemon->osc = config->osc;
     setup_destroy(&daemon->setup);

@@ -129,12 +129,59 @@ def test_a_preset_for_a_changed_chain_applies_what_fits_and_reports_the_rest(wef
     assert 'has no "pan"' in weft.ctl("preset", "load", "old").stderr
 
 
+def load(weft, modules):
+    (weft.folder / "state/presets").mkdir(exist_ok=True)
+    (weft.folder / "state/presets/mine.conf").write_text(f"modules = ({modules});")
+    return [error[2] for error in errors(weft.osc.ask("/weft/preset/load", "mine"))]
+
+
+def test_a_filter_is_taken_whole_or_not_at_all(start):
+    weft = start([{"type": "biquad"}])
+    assert not load(weft, '{ type = "biquad"; b0 = 0.9; b1 = -1.8; a1 = -1.79; a2 = 0.81; }')
+    for wrong in ("b0 = 2; a1 = -1.9;", 'b0 = 2; b1 = "x";', 'shape = "notch"; q = [];'):
+        assert len(load(weft, f'{{ type = "biquad"; {wrong} }}')) == 1
+        assert weft.osc.get("/biquad/coeffs") == [0.9, -1.8, 0, -1.79, 0.81]
+        assert weft.osc.get("/biquad/shape") == "raw"
+
+
+@pytest.mark.parametrize(
+    "text, told",
+    [
+        ('name = "out"; gain = -1; Gain = -2;', "given twice"),
+        ('name = "out"; gain = [];', "the list is empty"),
+        ('name = "out"; gain = { a = 1; };', "not a group"),
+        ('name = "out"; gain = -999;', "clipped"),
+        ('name = "out"; gain = [-30,5];', "two numbers"),
+        ('name = "eq"; bands = [1, 2];', "a group in { } belongs"),
+    ],
+)
+def test_nothing_in_a_preset_is_passed_over_in_silence(weft, text, told):
+    assert told in load(weft, f"{{ {text} }}")[0]
+
+
+def test_a_tap_that_a_signal_drives_is_left_alone(start):
+    weft = start([{"type": "sine"}, {"type": "delay", "taps": ["sine", 5]}])
+    weft.ctl("set", "/delay/taps/2", 9, "/weft/preset/save", "a")
+    weft.osc.set("/weft/reset")
+    weft.osc.set("/weft/preset/load", "a")
+    assert weft.osc.get("/delay/taps/2") == [9, 9]
+
+
+def test_the_number_of_presets_is_limited(weft):
+    (weft.folder / "state/presets").mkdir()
+    for n in range(1100):
+        (weft.folder / f"state/presets/{n}.conf").touch()
+    assert "presets is reached" in weft.osc.refusal(message("/weft/preset/save", "more"))[1]
+    weft.osc.set("/weft/preset/save", "7")
+
+
 @pytest.mark.parametrize(
     "text, told",
     [
         ("version = 2; modules = ();", "upgrade Weft"),
         ("", 'no list of "modules"'),
         ('modules = ({ name = "out"; gain = -9; }', "never closed"),
+        ('modules = ({ name = "out"; gain = -9dB;\nmute = yes; });', "see line 2 too"),
     ],
 )
 def test_a_preset_that_cannot_be_read_changes_nothing(weft, text, told):

@@ -67,6 +67,45 @@ def test_coefficients_last_until_their_filter_is_edited(start, again):
     assert weft.osc.get("/tone/coeffs") == [0.125, 0, 0, 0, 0]
 
 
+@pytest.mark.parametrize("again", [by_reload, by_restart])
+def test_saying_the_same_for_each_channel_is_no_edit(start, again):
+    weft = start([{"type": "gain", "gain": 0, "invert": False}])
+    weft.osc.set("/gain/gain", -40)
+    for gain, kept in (([0, 0], -40), (0, -40), ([0, -1], 0)):
+        weft.write_config([{"type": "gain", "gain": gain}])
+        again(weft)
+        assert weft.osc.get("/gain/gain/1") == kept
+
+
+@pytest.mark.parametrize("again", [by_reload, by_restart])
+def test_a_time_does_not_come_back_in_another_unit(start, again):
+    weft = start([{"type": "delay", "delay": 1}])
+    weft.ctl("set", "/delay/delay", 480, "/delay/retune", "glide", "/weft/preset/save", "a")
+    weft.write_config([{"type": "delay", "delay": 1, "unit": "ms"}])
+    again(weft)
+    assert "is in ms now" in weft.ctl("preset", "load", "a").stderr
+    assert (weft.osc.get("/delay/delay/1"), weft.osc.get("/delay/retune")) == (1, "glide")
+
+
+def test_values_that_a_reload_has_no_place_for_are_kept_aside(weft):
+    weft.osc.set("/tone/freq", 55)
+    weft.write_config([])
+    by_reload(weft)
+    weft.stop()
+    assert "freq = 55;" in (weft.folder / "state/state.conf.damaged-1").read_text()
+
+
+def test_a_second_daemon_leaves_the_first_ones_values_alone(weft, start):
+    weft.osc.set("/out/gain", -40)
+    by_restart(weft)
+    other = start([{"type": "gain"}])
+    other.osc.set("/gain/gain", -1)
+    other.stop()
+    assert "folder of its own" in other.log()
+    by_restart(weft)
+    assert weft.osc.get("/out/gain/1") == -40
+
+
 def test_starting_the_wrong_configuration_loses_nothing(weft):
     weft.osc.set("/out/gain", -20)
     for config in ([], chain()):
@@ -77,7 +116,6 @@ def test_starting_the_wrong_configuration_loses_nothing(weft):
 
 def test_values_saved_at_a_high_rate_are_not_clipped_while_jack_is_awaited(weft):
     weft.stop()
-    (weft.folder / "state").mkdir()
     (weft.folder / "state/state.conf").write_text(
         "version = 1; rate = 96000;"
         'modules = ({ name = "tone"; freq = 30000; configured = { freq = 500; }; });'
@@ -118,7 +156,6 @@ def test_a_damaged_file_is_kept_aside(weft, content):
 def test_a_damaged_value_is_kept_aside_too(weft):
     weft.stop()
     text = 'modules = ({ name = "out"; gain = "x40"; }, { name = "tone"; q = 5; });'
-    (weft.folder / "state").mkdir()
     (weft.folder / "state/state.conf").write_text(text)
     weft.start().osc.set("/out/mute", 1)
     by_restart(weft)
@@ -134,12 +171,13 @@ def test_an_uneven_volume_outlasts_a_change_of_channels(weft):
         assert weft.osc.get("/out/gain") == gains
 
 
+@pytest.mark.once
 def test_a_full_disk_is_reported_and_stops_nothing(weft):
     folder = weft.folder / "state"
-    folder.mkdir()
     (folder / "state.conf.part").symlink_to("/dev/full")
     weft.osc.set("/out/gain", -8)
     wait_until(lambda: "No space left on device; playing on" in weft.log())
+    wait_until(lambda: "is being saved again" in weft.log())
     by_restart(weft)
     assert weft.osc.get("/out/gain/1") == -8
 
@@ -170,9 +208,10 @@ def test_a_reload_takes_the_new_allow_list_and_map_and_tells_subscribers(weft):
     weft.write_config(
         chain(gain=-7),
         jack={"name": "other"},
-        osc={"allow": [], "map": [{"address": "/f", "to": "/out/mute"}]},
+        osc={"port": 1024, "allow": [], "map": [{"address": "/f", "to": "/out/mute"}]},
     )
-    assert "jack.name takes effect at the next start" in weft.ctl("reload").stderr
+    told = weft.ctl("reload").stderr
+    assert "jack.name takes effect at the next start" in told and "osc.port take effect" in told
     news = osc.latest(watcher.settle())
     assert (news["/out/gain/1"], news["/f"]) == (-7, 0)
     osc.Client(weft.port, source="127.0.0.9").send("/f", 1)
