@@ -22,7 +22,8 @@ static bool write_layout(const char *path, const json_t *parameters, const json_
 
 ExitStatus ctl_touchosc(Invocation *invocation)
 {
-    if (!invocation->output || invocation->remote_count > 1)
+    const char *ending = invocation->output ? strrchr(invocation->output, '.') : NULL;
+    if (!ending || strcasecmp(ending, ".tosc") != 0 || invocation->remote_count > 1)
         return WRONG("touchosc takes -o FILE.tosc, and one daemon");
     json_t *parameters = connect_all(invocation) ? fetch_parameters(invocation->remotes[0]) : NULL;
     json_t *presets = parameters ? fetch_presets(invocation->remotes[0]) : NULL;

@@ -122,7 +122,31 @@ static void play_tone(const void *context, unsigned input, size_t at, float *out
     kernels->multiply(out, out, fade, count);
 }
 
-// Other outputs are heard too, so that a hundred alike take one tone.
+// All outputs are heard, so that a hundred alike take one tone.
+static bool try_stimulus(Search *search, Stimulus *stimulus, const void *context, double hz,
+                         size_t frames, Overload *overloads)
+{
+    Recording heard;
+    const bool fine = probe_record(search->probe, &heard, stimulus, context, frames);
+    for (unsigned i = 0; fine && i < search->outputs; i++) {
+        Level level = {0};
+        kernels->measure(&level, heard.planes[i], (unsigned)heard.frames);
+        const double db = 20 * log10((double)level.peak);
+        if (db > overloads[i].db + TOLERANCE_DB)
+            overloads[i] = (Overload){db, hz};
+    }
+    recording_free(&heard);
+    return fine;
+}
+
+static bool has_generator(const Chain *chain)
+{
+    bool any = false;
+    for (unsigned i = 0; i < chain->module_count; i++)
+        any |= !chain->modules[i].type->takes && chain->modules[i].is_used;
+    return any;
+}
+
 static bool try_tone(Search *search, unsigned output, unsigned bin, unsigned frames,
                      Overload *overloads)
 {
@@ -134,17 +158,7 @@ static bool try_tone(Search *search, unsigned output, unsigned bin, unsigned fra
         if (input >= 0)
             tone.degrees[input] = (float)(-carg(spectrum_at(&search->spectrum, bin)) * 180 / M_PI);
     }
-    Recording heard;
-    const bool fine = probe_record(search->probe, &heard, play_tone, &tone, frames);
-    for (unsigned i = 0; fine && i < search->outputs; i++) {
-        Level level = {0};
-        kernels->measure(&level, heard.planes[i], (unsigned)heard.frames);
-        const double db = 20 * log10((double)level.peak);
-        if (db > overloads[i].db + TOLERANCE_DB)
-            overloads[i] = (Overload){db, tone.speed * rate};
-    }
-    recording_free(&heard);
-    return fine;
+    return try_stimulus(search, play_tone, &tone, tone.speed * rate, frames, overloads);
 }
 
 static bool try_bin(Search *search, unsigned output, unsigned bin, unsigned frames,
@@ -177,7 +191,10 @@ bool headroom_measure(Probe *probe, Overload *overloads)
     const Chain *chain = probe->store->chain;
     Search search = {.probe = probe, .outputs = chain->output.format.channels};
     memset(overloads, 0, search.outputs * sizeof *overloads);
-    bool fine = make_groups(&search, chain) && record_groups(&search);
+    const size_t own_frames = probe_memory(chain) + (size_t)chain->rate;
+    bool fine = (!has_generator(chain) ||
+                 try_stimulus(&search, probe_silence, NULL, 0, own_frames, overloads)) &&
+                make_groups(&search, chain) && record_groups(&search);
     for (unsigned output = 0; fine && output < search.outputs; output++)
         fine = try_output(&search, output, overloads);
     for (unsigned i = 0; i < search.group_count; i++)

@@ -1,11 +1,11 @@
-// Finds the outputs that a full-scale sine can take past full scale.
+// Finds the outputs that a full-scale sine, or the chain's own sound, can take past full scale.
 #pragma once
 
 #include "daemon/analysis/probe.h"
 
 typedef struct {
     double db; // past full scale; 0 if it stays within
-    double hz;
+    double hz; // 0 if it needs no input
 } Overload;
 
 // Fills in one for each output.

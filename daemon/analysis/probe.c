@@ -92,7 +92,7 @@ static void strike(const void *inputs, unsigned input, size_t at, float *out, un
         out[0] = IMPULSE;
 }
 
-static void keep_quiet(const void *context, unsigned input, size_t at, float *out, unsigned count)
+void probe_silence(const void *context, unsigned input, size_t at, float *out, unsigned count)
 {
     (void)context, (void)input, (void)at;
     kernels->fill(out, 0, count);
@@ -140,7 +140,7 @@ bool probe_impulse(Probe *probe, Recording *recording, const bool *inputs)
     Recording own;
     *recording = (Recording){0};
     const bool fine =
-        probe_record(probe, &own, keep_quiet, NULL, 2 * probe_memory(probe->store->chain)) &&
+        probe_record(probe, &own, probe_silence, NULL, 2 * probe_memory(probe->store->chain)) &&
         record_ringing(probe, recording, inputs, peak_of(&own, 0) > 0 ? &own : NULL);
     recording_free(&own);
     return fine;

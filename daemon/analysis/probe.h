@@ -17,6 +17,8 @@ Probe probe_begin(Store *store, double seconds, Report *report);
 // Writes `count` samples of an input, from sample `at` on, into zeros.
 typedef void Stimulus(const void *context, unsigned input, size_t at, float *out, unsigned count);
 
+Stimulus probe_silence;
+
 typedef struct {
     unsigned channels;
     size_t frames;

@@ -8,10 +8,9 @@ double script_sample(const Message *message, double rate)
     return round(message->time * rate);
 }
 
-static bool write_line(const Setup *setup, const Message *message, Refusal *refusal)
+static bool write_line(const Setup *setup, const Message *message, bool *exact, Refusal *refusal)
 {
     long effort = PATTERN_EFFORT;
-    bool exact = true;
     refusal->address = message->address;
     const MessageKind kind = setup_kind_of(setup, message);
     if (kind == KIND_CHATTER)
@@ -25,15 +24,21 @@ static bool write_line(const Setup *setup, const Message *message, Refusal *refu
         return refuse(refusal, "of the commands, only /weft/reset works without a running daemon");
     if (kind == KIND_READ)
         return refuse(refusal, "a value must follow the address");
-    return setup_set(setup, message, &effort, &exact, refusal);
+    return setup_set(setup, message, &effort, exact, refusal);
 }
 
-static bool apply_bundle(const Setup *setup, const Message *messages, unsigned count,
-                         Refusal *refusal)
+// `report` may be NULL.
+static bool apply_bundle(const Setup *setup, const Script *script, unsigned first, unsigned count,
+                         Refusal *refusal, Report *report)
 {
     bool fine = true;
-    for (unsigned i = 0; fine && i < count; i++)
-        fine = write_line(setup, &messages[i], refusal);
+    for (unsigned i = first; fine && i < first + count; i++) {
+        bool exact = true;
+        fine = write_line(setup, &script->messages[i], &exact, refusal);
+        if (report && fine && !exact)
+            report_warning(report, script->lines[i], "%s: clipped to its range, or rounded",
+                           refusal->address);
+    }
     fine = fine && store_judge(setup->store, refusal);
     (fine ? store_commit : store_roll_back)(setup->store);
     return fine;
@@ -45,7 +50,7 @@ bool script_check(const Script *script, const Setup *setup, Report *report)
     for (unsigned first = 0, count = 0; first < script->count; first += count) {
         Refusal refusal;
         count = messages_at_one_time(script->messages + first, script->count - first);
-        if (apply_bundle(setup, script->messages + first, count, &refusal))
+        if (apply_bundle(setup, script, first, count, &refusal, report))
             continue;
         unsigned culprit = first;
         while (script->messages[culprit].address != refusal.address)
@@ -73,7 +78,7 @@ static unsigned send_changes(Player *player, unsigned count)
             return (unsigned)((uint64_t)sample - player->now);
         const unsigned length = messages_at_one_time(bundle, script->count - player->next);
         Refusal refusal;
-        apply_bundle(player->setup, bundle, length, &refusal);
+        apply_bundle(player->setup, script, player->next, length, &refusal, NULL);
         store_flush(store, sample);
         player->next += length;
     }

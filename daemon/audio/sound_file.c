@@ -10,6 +10,26 @@
 
 #include "daemon/log.h"
 
+// libsndfile takes a file that ends early for a shorter one, and says so only in its log, as in
+// "data : 4000 (should be 1000)". A writer to a pipe leaves a huge size there, which means nothing.
+bool sound_is_cut_short(SNDFILE *file)
+{
+    char log[4096] = "";
+    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+    for (char *rest = log; rest;) {
+        const char *line = strsep(&rest, "\n");
+        const char *colon = strchr(line, ':');
+        const char *actual = strstr(line, "(should be ");
+        const long long claimed = colon && actual ? strtoll(colon + 1, NULL, 10) : 0;
+        const bool is_size =
+            strcasestr(line, "data") || strcasestr(line, "riff") || strstr(line, "SSND");
+        if (is_size && claimed && claimed < 0x7FFF0000 &&
+            claimed > strtoll(actual + strlen("(should be "), NULL, 10) + 8)
+            return true;
+    }
+    return false;
+}
+
 SNDFILE *sound_open(const char *path, SF_INFO *info)
 {
     *info = (SF_INFO){0};
@@ -18,6 +38,10 @@ SNDFILE *sound_open(const char *path, SF_INFO *info)
         log_error("%s: cannot read it: %s; check the path", path, strerror(errno));
     else if (!file)
         log_error("%s: %s Give a WAV, AIFF or FLAC file", path, sf_strerror(NULL));
+    else if (sound_is_cut_short(file))
+        log_warning("%s is cut short, so its end is missing; copy or export it again", path);
+    else if (!info->frames)
+        log_warning("%s has no sound in it, or a header that was never finished", path);
     return file;
 }
 
@@ -73,6 +97,11 @@ bool sound_writer_open(SoundWriter *writer, const char *path, unsigned rate, uns
         info.format = SF_FORMAT_RF64 | SF_FORMAT_FLOAT;
 
     *writer = (SoundWriter){.path = path};
+    if (!sf_format_check(&info)) {
+        log_error("%s: that format cannot hold %u channels at %u Hz; use .wav", path, channels,
+                  rate);
+        return false;
+    }
     const int fd = create_file(writer);
     writer->file = fd < 0 ? NULL : sf_open_fd(fd, SFM_WRITE, &info, SF_TRUE);
     if (!writer->file) {
@@ -82,6 +111,8 @@ bool sound_writer_open(SoundWriter *writer, const char *path, unsigned rate, uns
     }
     sf_command(writer->file, SFC_SET_CLIPPING, NULL, SF_TRUE);        // FLAC would wrap round
     sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE); // it holds the date
+    sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    sf_command(writer->file, SFC_UPDATE_HEADER_NOW, NULL, 0); // else an empty FLAC gets none
     return true;
 }
 

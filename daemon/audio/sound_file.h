@@ -14,6 +14,9 @@ typedef struct {
 
 SNDFILE *sound_open(const char *path, SF_INFO *info);
 
+// Does its header claim more than it holds?
+bool sound_is_cut_short(SNDFILE *file);
+
 // Does the name's ending say what format to write?
 bool sound_format_known(const char *path);
 

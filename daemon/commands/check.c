@@ -115,11 +115,14 @@ static void warn_of_overloads(Store *store, const JackConfig *jack, Report *repo
         const Overload *overload = &overloads[i];
         for (end = i + 1; end < outputs && fabs(overloads[end].db - overload->db) < 0.01;)
             end++;
+        char cause[48] = "the chain's own sound";
+        if (overload->hz > 0)
+            snprintf(cause, sizeof cause, "a full-scale input at %.0f Hz", overload->hz);
         if (overload->db > 0)
             report_warning(report, store->chain->output.line,
-                           "a full-scale input at %.0f Hz takes %s%s%s %.1f dB past full scale; "
+                           "%s takes %s%s%s %.1f dB past full scale; "
                            "lower a gain by that much, or end with { type = \"limiter\"; }",
-                           overload->hz, jack_output_name(jack, i).text,
+                           cause, jack_output_name(jack, i).text,
                            end == i + 1   ? ""
                            : end == i + 2 ? " and "
                                           : " to ",

@@ -1,5 +1,6 @@
 #include "daemon/commands/offline.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 #include "daemon/config/files.h"
@@ -31,8 +32,10 @@ static bool is_same_file(const char *a, const char *b)
 
 void offline_spare_inputs(const Offline *offline, const Options *options, Report *report)
 {
+    const char *input =
+        options->input && strcmp(options->input, "-") == 0 ? "/dev/stdin" : options->input;
     const char *const given[][2] = {
-        {"input", options->input}, {"script", options->script}, {"configuration", options->config}};
+        {"input", input}, {"script", options->script}, {"configuration", options->config}};
     for (size_t i = 0; i < COUNT_OF(given); i++)
         if (is_same_file(given[i][1], options->output))
             report_error(report, 0,

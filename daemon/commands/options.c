@@ -165,16 +165,33 @@ static bool choose_command(Options *options, char **words, const char *letters)
     return false;
 }
 
+// getopt takes --co for --config, and a later release's --cost would then break that.
+static bool is_spelt_out(const char *word, int letter)
+{
+    return word[1] != '-' || strcspn(word + 2, "=") == strlen(name_of(letter));
+}
+
+// getopt passes over other words, and stays on this one while it has letters left.
+static const char *next_option(char **words)
+{
+    while (*words && ((*words)[0] != '-' || !(*words)[1]))
+        words++;
+    return *words ? *words : "";
+}
+
 bool options_parse(Options *options, int argc, char **argv)
 {
     char letters[COUNT_OF(all_options)] = "";
     *options = (Options){.config = "/etc/weft/weft.conf", .seconds = -1};
-    for (int letter = 0;
-         (letter = getopt_long(argc, argv, ":c:i:o:hV", all_options, NULL)) != -1;) {
-        if (letter == '?' || letter == ':') {
-            log_error(letter == '?' ? "no option %s; see weftd --help"
-                                    : "%s needs a value; see weftd --help",
-                      argv[optind - 1]);
+    for (;;) {
+        const char *word = next_option(argv + optind);
+        const int letter = getopt_long(argc, argv, ":c:i:o:hV", all_options, NULL);
+        if (letter == -1)
+            return options->command || choose_command(options, argv + optind, letters);
+        if (letter == '?' || letter == ':' || !is_spelt_out(word, letter)) {
+            log_error(letter == ':' ? "%s needs a value; see weftd --help"
+                                    : "no option %s; see weftd --help",
+                      word);
             return false;
         }
         if (!read_option(options, letter))
@@ -182,5 +199,4 @@ bool options_parse(Options *options, int argc, char **argv)
         if (!strchr(letters, letter))
             letters[strlen(letters)] = (char)letter;
     }
-    return options->command || choose_command(options, argv + optind, letters);
 }

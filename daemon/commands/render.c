@@ -18,7 +18,7 @@ typedef struct {
     Offline offline;
     Script script;
     unsigned rate;
-    uint64_t frames;
+    uint64_t frames; // at most: an input may not know its length
 
     size_t chunk; // frames read and written at a time: whole periods
     float *interleaved;
@@ -81,8 +81,8 @@ static bool load_config(Render *render, Report *report)
 static bool load_script(Render *render, Report *report)
 {
     const Script *script = &render->script;
-    if (!script_load(&render->script, render->options->script, report) ||
-        !script_check(script, &render->offline.setup, report))
+    const bool is_read = script_load(&render->script, render->options->script, report);
+    if (!script_check(script, &render->offline.setup, report) || !is_read)
         return false;
     for (unsigned i = 0; i < script->count; i++) {
         if (script_sample(&script->messages[i], render->rate) >= (double)render->frames) {
@@ -127,8 +127,8 @@ static bool make_buffers(Render *render, unsigned period)
     return render->arena.status == ARENA_OK;
 }
 
-// Silence follows the end of the file.
-static bool read_chunk(Render *render, size_t count)
+// With --seconds, silence follows the end of the file. Otherwise the sound ends there.
+static bool read_chunk(Render *render, uint64_t now, size_t count)
 {
     const size_t channels = (size_t)render->info.channels;
     if (!render->input)
@@ -138,6 +138,8 @@ static bool read_chunk(Render *render, size_t count)
     for (size_t channel = 0; channel < channels && render->in[channel]; channel++)
         for (size_t i = 0; i < count; i++)
             render->in[channel][i] = i < got ? render->interleaved[i * channels + channel] : 0;
+    if (got < count && render->options->seconds < 0)
+        render->frames = now + got;
     if (sf_error(render->input))
         log_error("%s: cannot read it to the end: %s", render->options->input,
                   sf_strerror(render->input));
@@ -151,6 +153,11 @@ static bool write_chunk(Render *render, SoundWriter *writer, size_t count)
         for (size_t i = 0; i < count; i++)
             render->interleaved[i * channels + channel] = render->out[channel][i];
     return sound_writer_write(writer, render->interleaved, count);
+}
+
+static size_t next_count(const Render *render, uint64_t now)
+{
+    return render->frames - now < render->chunk ? render->frames - now : render->chunk;
 }
 
 static bool play(Render *render)
@@ -173,10 +180,8 @@ static bool play(Render *render)
     Progress progress = progress_start();
     bool fine = true;
     while (fine && !interrupted && player.now < render->frames) {
-        const size_t count = render->frames - player.now < render->chunk
-                                 ? render->frames - player.now
-                                 : render->chunk;
-        fine = read_chunk(render, count);
+        fine = read_chunk(render, player.now, next_count(render, player.now));
+        const size_t count = next_count(render, player.now);
         player_run(&player, (const float *const *)render->in, render->out, count);
         fine = fine && write_chunk(render, &writer, count);
         progress_update(&progress, (double)player.now / (double)render->frames);

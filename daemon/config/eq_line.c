@@ -33,8 +33,8 @@ bool eq_line_is_over(EqLine *line)
 bool eq_line_end(EqLine *line)
 {
     return eq_line_is_over(line) ||
-           report_error(line->report, line->number, "cannot make sense of \"%.40s\"; take it out",
-                        line->rest);
+           report_error(line->report, line->number,
+                        "cannot make sense of \"%.40s\"; correct it or take it out", line->rest);
 }
 
 static bool finish_number(EqLine *line, char *text, const char *what, const char *unit,
@@ -91,13 +91,23 @@ bool eq_line_frequency(EqLine *line, double *hz)
     line->rest += digits + 1 + tail;
     if (!finish_number(line, text, "Fc", "Hz", hz))
         return false;
-    const bool may_be_decimal = tail == 3 && strchr(".,", mark);
-    if (may_be_decimal && *hz > HIGHEST_HZ)
-        *hz /= 1000;
-    else if (may_be_decimal && !strchr(line->rest, mark == '.' ? ',' : '.'))
+    if (tail != 3 || !strchr(".,", mark))
+        return true;
+
+    // The line's other numbers may show which mark is the decimal one.
+    const size_t rest = strcspn(line->rest, "#");
+    if (memchr(line->rest, mark == '.' ? ',' : '.', rest))
+        return true;
+    const bool is_decimal = *hz > HIGHEST_HZ;
+    if (!is_decimal)
         report_warning(line->report, line->number,
                        "%.*s Hz is read as %g Hz, as Equalizer APO reads it; for %g Hz, give two "
                        "decimals or four",
                        (int)digits + 4, start, *hz, *hz / 1000);
+    else if (!memchr(line->rest, mark, rest))
+        report_warning(line->report, line->number,
+                       "%.*s Hz is read as %g Hz; for %g Hz, leave the mark out", (int)digits + 4,
+                       start, *hz / 1000, *hz);
+    *hz /= is_decimal ? 1000 : 1;
     return true;
 }

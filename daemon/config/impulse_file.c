@@ -1,35 +1,18 @@
 #include "daemon/config/impulse_file.h"
 
 #include <math.h>
-#include <sndfile.h>
-#include <stdlib.h>
-#include <string.h>
 #include <zlib.h>
 
-// libsndfile takes a file that ends early for a shorter one, and says so only in its log, as in
-// "data : 4000 (should be 1000)". A writer to a pipe leaves a huge size there, which means nothing.
-static bool is_cut_short(SNDFILE *file)
-{
-    char log[4096] = "";
-    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
-    for (char *rest = log; rest;) {
-        const char *line = strsep(&rest, "\n");
-        const char *colon = strchr(line, ':');
-        const char *actual = strstr(line, "(should be ");
-        const long long claimed = colon && actual ? strtoll(colon + 1, NULL, 10) : 0;
-        const bool is_size =
-            strcasestr(line, "data") || strcasestr(line, "riff") || strstr(line, "SSND");
-        if (is_size && claimed && claimed < 0x7FFF0000 &&
-            claimed > strtoll(actual + strlen("(should be "), NULL, 10) + 8)
-            return true;
-    }
-    return false;
-}
+#include "daemon/audio/sound_file.h"
 
 static bool check_header(SNDFILE *file, const SF_INFO *info, Report *report)
 {
-    if (is_cut_short(file))
+    if (sound_is_cut_short(file))
         return report_error(report, 0, "the file is cut short; copy or export it again");
+    if (info->frames == SF_COUNT_MAX)
+        return report_error(
+            report, 0,
+            "the file does not say how long it is, so it may be cut short; export it again");
     if (!info->frames)
         return report_error(report, 0, "the file is empty of sound; export it again");
     if (info->frames > MAX_TAPS)

@@ -26,6 +26,11 @@ static const Setting *read_ports(const Setting *given, Report *report)
     unsigned count = 0;
     if (!given || given->kind == IS_NUMBER)
         return settings_whole_number(given, 0, MAX_CHANNELS, &count, report) ? given : NULL;
+    if (given->kind == IS_TEXT && !given->text[strspn(given->text, "0123456789")]) {
+        report_error(report, given->line, "\"%s\" is a count without quotes, or a list of names",
+                     given->name);
+        return NULL;
+    }
     bool fine = setting_length(given) <= MAX_CHANNELS ||
                 report_error(report, given->line, "\"%s\" has more than the limit of %d channels",
                              given->name, MAX_CHANNELS);

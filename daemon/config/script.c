@@ -65,7 +65,10 @@ static bool read_line(Line *line, const char *time, char *rest, Arg **args, Repo
         if (trouble)
             return report_error(report, line->number, "\"%s\": %s", word, trouble);
     }
-    return true;
+    return message->count || strncmp(message->address, "/weft/", 6) == 0 ||
+           message_is_chatter(message) ||
+           report_error(report, line->number, "%s: a value must follow the address",
+                        message->address);
 }
 
 static int compare_lines(const void *first, const void *second)
@@ -94,12 +97,13 @@ static bool read_lines(Script *script, char *text, Report *report)
         char *rest = strsep(&text, "\n");
         const char *time = next_word(&rest);
         if (time) {
-            lines[script->count].number = number;
-            fine &= read_line(&lines[script->count++], time, rest, &args, report);
+            lines[script->count] = (Line){.number = number};
+            const bool is_read = read_line(&lines[script->count], time, rest, &args, report);
+            script->count += is_read;
+            fine &= is_read;
         }
     }
-    if (fine)
-        qsort(lines, script->count, sizeof *lines, compare_lines);
+    qsort(lines, script->count, sizeof *lines, compare_lines);
     for (unsigned i = 0; i < script->count; i++) {
         script->messages[i] = lines[i].message;
         script->lines[i] = lines[i].number;

@@ -47,6 +47,7 @@ static void report_syntax(const config_t *parsed, Report *report)
 
 const Setting *settings_parse(const char *text, Arena *arena, Report *report)
 {
+    const unsigned errors_before = report->errors;
     char *tidied = tidy(text, report);
     if (!tidied)
         return NULL;
@@ -57,7 +58,7 @@ const Setting *settings_parse(const char *text, Arena *arena, Report *report)
         root = ARENA_NEW(arena, Setting, 1);
         if (root)
             convert(root, config_root_setting(&parsed), arena);
-    } else {
+    } else if (report->errors == errors_before) {
         report_syntax(&parsed, report);
     }
     config_destroy(&parsed);

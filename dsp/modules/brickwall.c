@@ -75,6 +75,20 @@ static unsigned transform_size(const Value *values)
     return next_power_of_two(whole(&values[LENGTH])) * (is_on(&values[DOUBLE_PADDING]) ? 2 : 1);
 }
 
+// A low-pass has an upper edge, which is easily taken for "low".
+static void warn_of_wrong_edge(const Module *module, Report *report)
+{
+    const Value *values = module->values;
+    const Mode mode = (Mode)whole(&values[MODE]);
+    const Value *used = &values[mode == LOWPASS ? HIGH : LOW];
+    const Value *other = &values[mode == LOWPASS ? LOW : HIGH];
+    if (value_size(&values[MODE]) == 1 && (mode == LOWPASS || mode == HIGHPASS) && other->given &&
+        !used->given)
+        report_warning(report, line_of(module, other),
+                       "a %s does not use \"%s\"; its edge is \"%s\"", modes[mode],
+                       other->param->name, used->param->name);
+}
+
 static bool plan(Module *module, Report *report)
 {
     Value *values = module->values;
@@ -88,6 +102,7 @@ static bool plan(Module *module, Report *report)
                             "{ type = \"mix\"; }",
                             module->in.channels, module->out.channels, module->in.channels);
 
+    warn_of_wrong_edge(module, report);
     values[LENGTH].numbers[0] += whole(&values[LENGTH]) % 2;
     module->latency = (whole(&values[LENGTH]) + transform_size(values)) / 2;
     module->tuning_size = module->channels * sizeof(Tuning);

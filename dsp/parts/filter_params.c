@@ -110,6 +110,10 @@ bool filter_plan(Value *values, const Module *module, Report *report)
                             "\"%s\" needs a shape; add one, such as shape = \"peaking\";",
                             design->param->name);
 
+    if (number(&values[GAIN]) != 0 && whole(&values[SHAPE]) < SHAPE_PEAKING)
+        report_warning(report, line_of(module, &values[GAIN]),
+                       "a %s does not use \"gain\"; that is for peaks and shelves",
+                       shape_names[whole(&values[SHAPE])]);
     if (values[Q].given && values[Q].given->in_octaves)
         values[Q].numbers[0] =
             clip(biquad_q_of_octaves(number(&values[Q]), number(&values[FREQ]) / module->rate),

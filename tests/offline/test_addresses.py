@@ -122,6 +122,34 @@ def test_a_packet_of_costly_patterns_is_refused_by_name(weft):
     assert "limit of work" in weft.osc.refusal(bundle(*[message("/*/*/*")] * 3000))[1]
 
 
+@pytest.mark.parametrize(
+    "words, told",
+    [
+        (["/mix/matrix/3", 1], "has /1 to /2, each with /1 to /4"),
+        (["/a" * 9, 1], "too many parts"),
+        (["/out/gain/*", "loud"], "takes a number"),
+        (["/1/fader1", "loud"], "takes a number"),
+        (["/weft/status/laod"], 'did you mean "load"?'),
+        (["/weft/sync", 1, 2], "no value, or one number"),
+        (["/weft/subscribe", 70000], "a port is from 1024"),
+        (["/weft/describe/none"], "no such module"),
+        (["/weft/preset/save"], "a preset's name as text"),
+    ],
+)
+def test_a_refusal_says_what_would_do(weft, words, told):
+    assert told in weft.osc.refusal(message(*words))[1]
+
+
+def test_a_ping_gives_back_switches(weft):
+    assert weft.osc.ask("/weft/ping", True, False) == [("/weft/pong", True, False)]
+
+
+def test_a_value_too_large_for_a_packet_is_read_by_index(start):
+    weft = start([{"type": "mix", "matrix": [[0.5] * 128] * 128}], jack={"inputs": 128})
+    assert "read them by index" in weft.osc.refusal(message("/mix/matrix"))[1]
+    assert weft.osc.get("/mix/matrix/128") == [0.5] * 128
+
+
 def test_a_bundle_is_all_or_nothing(weft):
     fine = [message("/out/gain", -9), bundle(message("/tone/freq", 55)), message("/out/gain")]
     for wrong in (message("/out/gian", 1), message("/raw/a2", 3), message("/weft/nope"), b"junk"):

@@ -43,6 +43,8 @@ def test_help_and_version(program):
         ("chekc", 'did you mean "check"?'),
         ("a.conf", "goes after -c"),
         ("--loud", "no option --loud"),
+        ("check -c a.conf -rate 44100", "no option -rate"),
+        ("check --conf a.conf", "no option --conf"),
         ("-c", "needs a value"),
         ("check -c a.conf -o x", "--output does not go with"),
         ("modules biqaud", 'did you mean "biquad"?'),
@@ -127,9 +129,10 @@ def test_a_failed_write_leaves_the_old_file(weftd, tmp_path):
 
 
 def test_a_folder_that_is_missing_is_named(weftd):
-    assert "none/out.wav: cannot write it" in weftd(
-        "render -c a.conf -i in.wav -o none/out.wav", status=1
-    ).stderr
+    assert (
+        "none/out.wav: cannot write it"
+        in weftd("render -c a.conf -i in.wav -o none/out.wav", status=1).stderr
+    )
 
 
 def test_a_device_is_written_to_and_not_replaced(weftd, tmp_path):
@@ -145,9 +148,52 @@ def test_a_damaged_input_leaves_no_output(weftd, tmp_path):
     assert not list(tmp_path.glob("out*"))
 
 
+def test_one_that_only_ends_early_is_rendered_with_a_warning(weftd, tmp_path):
+    os.truncate(tmp_path / "in.wav", 5000)
+    assert "cut short" in weftd("render -c a.conf -i in.wav -o out.wav").stderr
+
+
+def test_an_input_that_does_not_know_its_length_ends_where_it_does(weftd, tmp_path):
+    soundfile.write(tmp_path / "in.flac", noise(5000) / 16, RATE)
+    flac, wav = (bytearray((tmp_path / name).read_bytes()) for name in ("in.flac", "in.wav"))
+    flac[22:26] = bytes(4)
+    size = wav.index(b"data") + 4
+    wav[4:8] = wav[size : size + 4] = b"\xff" * 4
+    (tmp_path / "in.flac").write_bytes(flac)
+    (tmp_path / "in.wav").write_bytes(wav)
+    for line, frames in (("{} -i in.flac", 5000), ("cat in.wav | {} -i -", 1000)):
+        line = line.format(f"{WEFTD} render -c a.conf -o out.wav")
+        run("sh", "-c", f"ulimit -f 9000; {line}", cwd=tmp_path)
+        assert soundfile.info(tmp_path / "out.wav").frames == frames
+
+
+def test_standard_input_is_spared_too(weftd, tmp_path):
+    with open(tmp_path / "in.wav") as sound:
+        assert "both" in weftd("render -c a.conf -i - -o in.wav", status=2, stdin=sound).stderr
+
+
+def test_flac_takes_no_sound_but_not_nine_channels(weftd, tmp_path):
+    weftd("render -c a.conf --seconds 0 -o out.flac")
+    assert soundfile.info(tmp_path / "out.flac").channels == 2
+    soundfile.write(tmp_path / "in.wav", noise(9, 9), RATE)
+    assert "hold 9 channels" in weftd("render -c a.conf -i in.wav -o o.flac", status=1).stderr
+
+
+def test_a_script_tells_all_its_faults_at_once(weftd, tmp_path):
+    (tmp_path / "s").write_text("0 /gain/gain 3dB\n0.01 /gain/gian 3\n0.02 /gain/gain 600")
+    told = weftd("render -c a.conf -i in.wav -o out.wav --script s", status=2).stderr
+    assert [line[:12] for line in told.splitlines()] == [
+        's:1: "3dB": ',
+        "s:2: /gain/g",
+        "s:3: warning",
+    ]
+
+
 def test_an_input_past_the_limits_is_refused(weftd, tmp_path):
     soundfile.write(tmp_path / "in.wav", noise(9, 257), RATE)
-    assert "limits are 256 channels" in weftd("render -c a.conf -i in.wav -o o.wav", status=2).stderr
+    assert (
+        "limits are 256 channels" in weftd("render -c a.conf -i in.wav -o o.wav", status=2).stderr
+    )
 
 
 def test_what_render_cannot_use_draws_a_warning(weftd, tmp_path):

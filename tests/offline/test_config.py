@@ -104,10 +104,14 @@ WRONG_MODULES = [
     ('{ type = "gain"; } { type = "meter"; }', "a comma is missing"),
     ('{ type = "gain"; } /* the rest', "never ends"),
     ("(" * 17 + ")" * 17, "limit of 16"),
+    ('{ type = "gain";\u200b }', "U+200B"),
+    ('{ type = "gain"; mute = yes; }', "true or false, not yes"),
+    ('{ type = "gain"; gain = [1 2]; }', "a comma is missing"),
+    ('{ type = "gain"; gain = [1 dB, 2]; }', "without a unit"),
     ('{ type = "gain"; mute; }', "needs = and a value"),
     ('{ type = "gain"; gain = [1, 2); }', "needs its ] before this )"),
     ('{ type = "gain"; gain = [1; 2]; }', "part its items with commas"),
-    ('{ type = "gain"; gain = ±3; }', '"±" has no meaning here'),
+    ('{ type = "gain"; gain = ±3; }', "(U+00B1) has no meaning here"),
     ('{ type = "gain"; gain = = 3; }', "a setting is name = value"),
     ('{ type = "gain"; gain = true; }', "needs a number here"),
     ('{ type = "gain"; in = 1; }', "a source is a name in quotes"),
@@ -166,6 +170,7 @@ WRONG_SETTINGS = [
     ('osc = { allow = ["192.168.1.*"]; };', "IP addresses and ranges"),
     ('osc = { map = ({ address = "/a"; to = "/b/c"; }); };', 'no module "b"'),
     ("osc = { port = 1;", "never closed"),
+    ('jack = { inputs = "2"; };', "a count without quotes"),
     ("};", "closes nothing"),
     ("osc = 7770;", "a group in { }"),
     ('osc = { host = "my box"; };', "an IP address"),
@@ -216,6 +221,28 @@ def test_all_errors_come_at_once_in_order(check):
     assert re.findall(r"^studio\.conf:(\d+):", told, re.MULTILINE) == ["2", "3", "5"]
 
 
+def test_a_slip_in_the_syntax_hides_no_other_error_and_makes_none(check):
+    lines = [
+        "{ type = “gain”; },",
+        "{ type = 'meter'; },",
+        '{ type = "biquad"; shape = notch; },',
+        '{ name = "a"; type = "gain"; gain = 3dB; },',
+        '{ name = "b"; type = "gain"; gain = −3; },',
+        '{ name = "c"; type = "gain"; gain = -3,5; },',
+        '{ name = "d"; type = "gain"; gain = 3 dB; }',
+        '{ name = "e"; type = "gain"; },',
+        '{ name = "f"; type = "gain"; mute = on; },',
+        '{ name = "g"; type = "gain"; gian = 1; }',
+    ]
+    told = check("modules = (" + "\n".join(lines) + ");", status=2).stderr
+    assert re.findall(r"^studio\.conf:(\d+):", told, re.MULTILINE) == list(map(str, range(1, 11)))
+
+
+@pytest.mark.parametrize("numbers", ["([1,0],[0,1])", "([1,0], [0,1])", "[0.5,0.5]", "[1, 0]"])
+def test_commas_that_can_mean_one_thing_draw_no_warning(check, numbers):
+    assert check(f'modules = ({{ type = "mix"; matrix = {numbers}; }});').stderr == ""
+
+
 def test_a_flood_of_warnings_does_not_hide_an_error(check):
     loud = "".join(f'{{ name = "g{n}"; type = "gain"; gain = 99; }},\n' for n in range(200))
     told = check(f'modules = ({loud}{{ type = "gain"; gain = [1, 2, 3]; }});', status=2).stderr
@@ -244,6 +271,14 @@ def test_the_daemon_and_render_refuse_a_wrong_file_too(check, tmp_path):
     "modules, warning",
     [
         ('{ type = "gain"; gain = -199; }', "clipped to -120"),
+        ('{ type = "gain"; gain = [-20,0]; }', "-20,0 is read as two numbers"),
+        ('{ type = "delay"; taps = [0,5, 7]; }', "0,5 is read as two numbers"),
+        ('{ type = "brickwall"; mode = "lowpass"; low = 500; }', 'its edge is "high"'),
+        ('{ type = "biquad"; shape = "lowpass"; gain = -20; }', 'does not use "gain"'),
+        (
+            '{ type = "sine"; freq = 0.5; amplitude = 20; offset = 50; }, { type = "delay"; }',
+            "own sound takes out_1 36.9 dB past",
+        ),
         ('{ type = "delay"; interpolation = "farrow"; delay = 0.5; }', "clipped to 1"),
         ('{ type = "delay"; delay = 101; maxDelay = 100; }', "clipped to 100"),
         ('{ type = "delay"; points = 5; }', 'does nothing without interpolation = "fir"'),

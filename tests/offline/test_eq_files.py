@@ -167,6 +167,8 @@ def test_custom_coefficients(tmp_path):
         ("Filter 2: ON LS 48dB Fc 100 Hz Gain 30 dB", "its Q"),
         ("Filter 2: ON IIR Order 3 Coefficients 1 0 0 0 1 0 0 0", "biquads"),
         ("Filter 2: ON IIR Order 1 Coefficients 1 0 0 0", "unstable"),
+        ("Filter 2: ON LSC Fc 100 Hz Gain 3 dB BW Oct 1", "Q or a slope"),
+        ("biquad1, b0=1e7, b1=0, b2=0, a1=0, a2=0", "a million"),
         ("Preamp: 90 dB", "-120 to 40"),
         ("biquad1, b0=1, b1=0, b2=0, a1=0", "no a2"),
         ("biquad1, b0=1, b1=0, b2=0, a1=-1.9, a2=0.95", "unstable"),
@@ -226,6 +228,21 @@ def test_nor_go_to_the_band_that_has_taken_their_number(start):
     assert [weft.osc.get(f"/eq/2/{name}") for name in ("shape", "freq")] == ["highpass", 2000]
 
 
+def test_they_follow_a_band_that_has_moved(start):
+    bass, middle, top = ({"shape": "peaking", "freq": freq} for freq in (50, 300, 8000))
+    weft = start([{"type": "eq", "bands": [bass, top]}])
+    weft.ctl("set", "/eq/1/gain", 12, "/eq/2/gain", -3)
+    for bands, gains in (
+        ([top, bass], [-3, 12]),
+        ([bass, top], [12, -3]),
+        ([top, middle], [-3, 0]),
+    ):
+        weft.write_config([{"type": "eq", "bands": bands}])
+        told = weft.ctl("reload").stderr
+        assert [weft.osc.get(f"/eq/{n}/gain") for n in (1, 2)] == gains
+        assert ("no longer fits" in told) == (middle in bands)
+
+
 @pytest.mark.parametrize(
     "text, status",
     [
@@ -243,7 +260,18 @@ def test_a_header_hides_nothing(tmp_path, text, status):
         assert_close(render(with_file(tmp_path, text), SOUND), through(gain=-6))
 
 
+def test_the_other_numbers_of_a_line_say_which_mark_is_which(tmp_path):
+    config = with_file(tmp_path, "Filter 1: ON LP Fc 30,000 Hz Q 0.7")
+    assert_close(render(config, SOUND, rate=96000), through(("lowpass", 30000, 0.7, 0), rate=96000))
+
+
 def test_a_doubtful_thousands_mark_draws_a_warning(tmp_path):
-    for line, warns in (("HP Fc 20.000 Hz", True), ("HP Fc 1.250 Hz Q 0,7", False)):
+    for line, warns in (
+        ("HP Fc 20.000 Hz", True),
+        ("HP Fc 1.250 Hz Q 0,7", False),
+        ("HP Fc 20.000 Hz Q 0.7 # a, b", True),
+        ("HP Fc 30,000 Hz", True),
+        ("HP Fc 30.000 Hz Q 0.7", False),
+    ):
         config = with_file(tmp_path, f"Equaliser: Generic\nFilter 1: ON {line}")
         assert ("is read as" in run(WEFTD, "check", "-c", config).stderr) == warns

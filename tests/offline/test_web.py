@@ -273,6 +273,18 @@ def test_limits(serve):
     wait_until(lambda: b"VALUE" in request(weft.http, "/tone").body)
 
 
+@pytest.mark.once
+def test_an_answer_too_large_to_make_is_refused_by_name(serve):
+    eq = {"type": "eq", "bands": [{"shape": "notch"}] * 256}
+    gains = [{"name": f"g{n}", "type": "gain"} for n in range(140)]
+    weft = serve([{"name": f"e{n}", **eq} for n in range(4)] + gains, jack={"inputs": 256})
+    for path, told in (("/", b"100,000 values"), ("/weft/layout.tosc", b"8192 parameters")):
+        answer = request(weft.http, path)
+        assert answer.status == 507 and told in answer.body
+    assert get(weft.http, "/g0/gain/1?VALUE") == {"VALUE": [0]}
+    assert request(weft.http, "/", Upgrade="websocket").status == 400
+
+
 def test_a_browser_that_reads_nothing_delays_nobody_and_catches_up(serve):
     weft = serve([{"type": "eq", "bands": [{"shape": "peaking"}] * 40}])
     sleeper, flooder = WebClient(weft.http), WebClient(weft.http)

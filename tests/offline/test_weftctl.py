@@ -118,6 +118,7 @@ def test_no_daemon_gives_a_clear_error():
         ("", "a command is missing"),
         ("staus", 'did you mean "status"?'),
         ("get", "one address"),
+        ("touchosc -o weft.conf", "FILE.tosc"),
         ("set /a", "needs a value"),
         ("set 3", "an address comes first"),
         ("set /a -3,5", "decimals with a point"),

@@ -164,6 +164,18 @@ def test_a_glide_takes_its_time_and_a_fader_can_cut_in(play):
     assert db(b[cut_in - began :]) == pytest.approx(-6, abs=1e-3)
 
 
+def test_a_second_glide_sets_off_from_where_the_first_has_got_to(play):
+    weft = play([{"type": "sine", "amplitude": 0, "offset": 1}, {"type": "gain"}])
+    for level in (0, -30, -60):
+        weft.ctl("set", "/gain/gain", level, "/weft/preset/save", f"at{-level}")
+    weft.osc.set("/weft/preset/load", "at0", 600)
+    with weft.record() as take:
+        weft.osc.set("/weft/preset/load", "at30", 0.3)
+        end = take.settled(0.4).stop
+    assert db(take.sound[:, 0]).max() < -29.99
+    assert db(take.sound[end - 1, 0]) == pytest.approx(-30, abs=1e-3)
+
+
 def test_a_flood_leaves_the_sound_the_memory_and_the_log_in_order(play):
     weft = play(
         [

@@ -40,6 +40,13 @@ def test_it_comes_back_at_the_new_rate_with_its_connections(start, own_jack, num
     weft.stop()
 
 
+def test_a_chain_that_cannot_run_at_jacks_rate_says_so(start, own_jack):
+    weft = start([{"type": "delay", "maxDelay": 2000000}], own_jack)  # 42 s at 48 kHz
+    own_jack.start(rate=8000)
+    assert weft.process.wait(20) == 2
+    assert "at JACK's rate of 8000 Hz" in weft.log() and '"maxDelay"' in weft.log()
+
+
 def test_a_hand_made_connection_follows_a_client_that_restarts(play, jack):
     weft, other = play(HUM), play([], jack={"name": "other"})
     jack.run("jack_connect", "weft:out_1", "other:in_1")
