@@ -106,7 +106,11 @@ static void scan_number(Scanner *scanner, double sign)
                      trouble ? trouble : "that is not a number");
         number = likeliest_number(word);
     }
-    scanner->out += sprintf(scanner->out, "%.17e ", sign * number);
+    number *= sign;
+    // Printing a double takes most of the time for a long list of whole numbers.
+    scanner->out += fabs(number) < 1e9 && number == floor(number)
+                        ? sprintf(scanner->out, "%d.0 ", (int)number)
+                        : sprintf(scanner->out, "%.17e ", number);
     end_token(scanner, '0');
 }
 

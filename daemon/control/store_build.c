@@ -4,12 +4,6 @@
 
 #include "daemon/control/store.h"
 
-static double *copy_numbers(Arena *arena, const Value *value)
-{
-    double *copy = ARENA_NEW(arena, double, value_size(value));
-    return copy ? memcpy(copy, value->numbers, value_size(value) * sizeof(double)) : NULL;
-}
-
 // Only counts, until there is an array to fill.
 static void add_entry(Store *store, Module *module, Value *group, Value *value, const char *within)
 {
@@ -26,10 +20,13 @@ static void add_entry(Store *store, Module *module, Value *group, Value *value, 
                      .module = module,
                      .value = value,
                      .group = group};
-    if (param_is_live(value->param)) {
-        entry->configured = copy_numbers(&store->arena, value);
-        entry->before = copy_numbers(&store->arena, value);
-        entry->glide_from = copy_numbers(&store->arena, value);
+    const size_t size = value_size(value);
+    double *copies =
+        param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 3 * size) : NULL;
+    if (copies) {
+        entry->configured = memcpy(copies, value->numbers, entry_bytes(entry));
+        entry->before = memcpy(copies + size, value->numbers, entry_bytes(entry));
+        entry->glide_from = memcpy(copies + 2 * size, value->numbers, entry_bytes(entry));
     }
 }
 

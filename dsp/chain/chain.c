@@ -87,8 +87,8 @@ static bool plan(Builder *builder, Module *module, const Setting *group)
         return false;
     if (module->out.channels > MAX_CHANNELS)
         return report_error(builder->report, module->line,
-                            "its output would have %u channels, past the limit of %d on a wire",
-                            module->out.channels, MAX_CHANNELS);
+                            "its output would have more channels than the limit of %d on a wire",
+                            MAX_CHANNELS);
     const bool wired = wire_signals(builder, module);
     return values_fit(builder, module, group) && wired;
 }
@@ -136,7 +136,16 @@ static bool check_list(const Setting *modules, Report *report)
     if (modules->count > MAX_MODULES)
         return report_error(report, modules->line, "%u modules are past the limit of %d",
                             modules->count, MAX_MODULES);
-    return true;
+    unsigned total = 0;
+    for (unsigned i = 0; i < modules->count; i++) {
+        const Setting *bands = setting_find(&modules->items[i], "bands");
+        total += bands && bands->count <= MAX_BANDS ? bands->count : 0;
+    }
+    return total <= MAX_CHAIN_BANDS ||
+           report_error(
+               report, modules->line,
+               "%u bands in all are past the limit of %d; share them among several daemons", total,
+               MAX_CHAIN_BANDS);
 }
 
 Chain *chain_create(const Patch *patch, double rate, Report *report)

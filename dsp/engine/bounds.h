@@ -15,6 +15,7 @@ enum {
     MAX_TAPS = 1 << 20, // of an impulse response, in its file
     MAX_SMOOTHING_MS = 10000,
     MAX_BANDS = 256,
+    MAX_CHAIN_BANDS = 32 * MAX_MODULES, // more would take seconds to load, and not fit in a preset
     LOWEST_RATE = 100,
     HIGHEST_RATE = 1536000,
     LONGEST_PERIOD = 8192, // JACK's own limit

@@ -10,6 +10,7 @@ def named(count, **module):
     return [{"name": f"m{n}", **module} for n in range(count)]
 
 
+FULL_EQ = {"type": "eq", "bands": [{"shape": "notch"}] * 256}
 WIDE = {"jack": {"inputs": 256}}
 PAST = {
     "4 MiB": lambda: "modules = ();" + " " * (4 << 20),
@@ -23,9 +24,11 @@ PAST = {
     "1 GiB": lambda: config_text([{"type": "delay", "unit": "ms", "maxDelay": 60000}], **WIDE),
     "1 GiB, in parts": lambda: config_text(named(1024, type="delay", maxDelay=300000)),
     "1 GiB, of frames": lambda: config_text(named(1024, type="brickwall", length=65536), **WIDE),
-    "1 GiB, of bands": lambda: config_text(
-        named(500, type="eq", bands=[{"shape": "notch"}] * 256), **WIDE
+    "32768 bands": lambda: config_text(named(500, **FULL_EQ)),
+    "1 GiB, with bands": lambda: config_text(
+        [*named(128, **FULL_EQ), {"type": "delay", "maxDelay": 2000000}], **WIDE
     ),
+    "256 channels, of taps": lambda: config_text([{"type": "delay", "taps": [1] * 1000000}]),
 }
 
 
