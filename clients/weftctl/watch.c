@@ -103,7 +103,6 @@ static void on_message(void *context, const Remote *remote, const Message *messa
 static bool subscribe(Watch *watch, Remote *remote)
 {
     Known *known = &watch->known[watch->remote];
-    json_object_clear(known->wanted);
     json_t *parameters = fetch_parameters(remote);
     for (size_t i = 0; i < json_array_size(parameters); i++) {
         const json_t *parameter = json_array_get(parameters, i);

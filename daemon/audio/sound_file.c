@@ -34,11 +34,13 @@ SNDFILE *sound_open(const char *path, SF_INFO *info)
 {
     *info = (SF_INFO){0};
     SNDFILE *file = sf_open(path, SFM_READ, info);
-    if (!file && access(path, R_OK) != 0)
+    if (!file && strcmp(path, "-") == 0)
+        log_error("standard input: %s Through a pipe, send WAV", sf_strerror(NULL));
+    else if (!file && access(path, R_OK) != 0)
         log_error("%s: cannot read it: %s; check the path", path, strerror(errno));
     else if (!file)
         log_error("%s: %s Give a WAV, AIFF or FLAC file", path, sf_strerror(NULL));
-    else if (sound_is_cut_short(file))
+    else if (info->seekable && sound_is_cut_short(file))
         log_warning("%s is cut short, so its end is missing; copy or export it again", path);
     else if (!info->frames)
         log_warning("%s has no sound in it, or a header that was never finished", path);
@@ -87,6 +89,21 @@ static int create_file(SoundWriter *writer)
     return open(writer->partial_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 }
 
+static void set_up(SNDFILE *file, int type)
+{
+    sf_command(file, SFC_SET_CLIPPING, NULL, SF_TRUE); // FLAC would wrap round
+    if (type == SF_FORMAT_RF64) {
+        sf_command(file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
+    } else if (type == SF_FORMAT_FLAC) {
+        sf_command(file, SFC_UPDATE_HEADER_NOW, NULL, 0); // else an empty one gets no header
+    } else {
+        // The chunk holds the date. What is left of the longer header would pass for samples.
+        sf_command(file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+        if (type == SF_FORMAT_AIFF)
+            sf_command(file, SFC_FILE_TRUNCATE, &(sf_count_t){0}, sizeof(sf_count_t));
+    }
+}
+
 bool sound_writer_open(SoundWriter *writer, const char *path, unsigned rate, unsigned channels,
                        uint64_t frames)
 {
@@ -109,10 +126,7 @@ bool sound_writer_open(SoundWriter *writer, const char *path, unsigned rate, uns
         sound_writer_close(writer, false);
         return false;
     }
-    sf_command(writer->file, SFC_SET_CLIPPING, NULL, SF_TRUE);        // FLAC would wrap round
-    sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE); // it holds the date
-    sf_command(writer->file, SFC_RF64_AUTO_DOWNGRADE, NULL, SF_TRUE);
-    sf_command(writer->file, SFC_UPDATE_HEADER_NOW, NULL, 0); // else an empty FLAC gets none
+    set_up(writer->file, info.format & SF_FORMAT_TYPEMASK);
     return true;
 }
 

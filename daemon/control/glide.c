@@ -124,6 +124,16 @@ void glide_write_present(Store *store)
         write_halfway(store, store->glide.modules.members[i]);
 }
 
+bool glide_halt(Store *store)
+{
+    if (!store->glide.modules.count)
+        return false;
+    glide_write_present(store);
+    module_set_clear(&store->glide.modules);
+    store_commit(store);
+    return true;
+}
+
 void glide_stage(Store *store, unsigned module, double time)
 {
     Glide *glide = &store->glide;

@@ -15,6 +15,9 @@ double glide_step(Store *store);
 // Writes where the glide has got to, to the store's transaction.
 void glide_write_present(Store *store);
 
+// Makes those the values, and ends the glide. False if there was none.
+bool glide_halt(Store *store);
+
 // For store.c: at a commit, and in place of engine_stage().
 void glide_note_commit(Store *store);
 void glide_stage(Store *store, unsigned module, double time);

@@ -27,8 +27,8 @@ bool identity_differs(const Setting *group, uint32_t identity)
     return saved && saved->number != identity;
 }
 
-// A band that stands unchanged comes first, and then one that has moved. In a list of the same
-// length, what is left has been edited where it stands.
+// Bands that are unchanged find each other, in order. In a list of the same length those that have
+// not moved come first, and what is left over has been edited where it stands.
 void identity_match_bands(const Setting *matches[MAX_BANDS], const Value *bands,
                           const Setting *saved)
 {
@@ -37,7 +37,9 @@ void identity_match_bands(const Setting *matches[MAX_BANDS], const Value *bands,
     bool is_taken[MAX_BANDS] = {0};
     for (unsigned row = 0; row < bands->rows; row++) {
         identities[row] = identity_of_band(bands, row);
-        is_taken[row] = row < count && !identity_differs(setting_item(saved, row), identities[row]);
+        const Setting *group = row < count ? setting_item(saved, row) : NULL;
+        is_taken[row] = group && (count == bands->rows ? !identity_differs(group, identities[row])
+                                                       : !setting_find(group, "identity"));
         matches[row] = is_taken[row] ? setting_item(saved, row) : NULL;
     }
     for (unsigned row = 0; row < bands->rows; row++) {

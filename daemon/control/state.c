@@ -13,6 +13,7 @@
 #include "daemon/clock.h"
 #include "daemon/config/text_file.h"
 #include "daemon/control/file_writer.h"
+#include "daemon/control/glide.h"
 #include "daemon/control/snapshot.h"
 #include "daemon/log.h"
 
@@ -30,7 +31,7 @@ struct State {
     const Setting *found; // at the start
     unsigned commits;     // of the store, when last looked at
     double due;           // 0 if nothing is to be saved
-    bool is_failing;
+    bool is_failing, was_gliding;
     bool has_misfits; // the file holds values that could not be restored
 };
 
@@ -177,11 +178,13 @@ static void keep_misfits(State *state)
     state->has_misfits = false;
 }
 
-static void save(State *state, const Store *store)
+static void save(State *state, Store *store)
 {
     if (state->has_misfits)
         keep_misfits(state);
+    glide_write_present(store); // a restart must not jump to its end
     FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(store)};
+    store_roll_back(store);
     char *copy = job.text ? strdup(job.text) : NULL;
     const bool is_news = !copy || !state->saved || strcmp(copy, state->saved) != 0;
     const bool fits = copy && strlen(copy) <= MAX_TEXT_BYTES;
@@ -196,17 +199,19 @@ static void save(State *state, const Store *store)
         note_result(state, copy && !fits ? EFBIG : ENOMEM);
 }
 
-static void catch_up(State *state, const Store *store)
+static void catch_up(State *state, Store *store)
 {
     void *tag = NULL;
     for (int error = 0; file_writer_collect(state->writer, &tag, &error);)
         note_result(state, error);
-    if (state->commits != store->commits)
+    const bool is_gliding = store->glide.modules.count != 0;
+    if (state->commits != store->commits || is_gliding || state->was_gliding)
         state_touch(state);
+    state->was_gliding = is_gliding;
     state->commits = store->commits;
 }
 
-void state_tend(State *state, const Store *store)
+void state_tend(State *state, Store *store)
 {
     catch_up(state, store);
     if (state->saves && state->due != 0 && steady_clock() >= state->due &&
@@ -214,7 +219,7 @@ void state_tend(State *state, const Store *store)
         save(state, store);
 }
 
-void state_close(State *state, const Store *store)
+void state_close(State *state, Store *store)
 {
     if (!state)
         return;

@@ -9,7 +9,7 @@ typedef struct State State;
 State *state_open(const char *folder, int event_fd);
 
 // Saves what is unsaved, unless `store` is NULL, and waits for the disk.
-void state_close(State *state, const Store *store);
+void state_close(State *state, Store *store);
 
 // The sample rate that the saved values were set at, or `otherwise`.
 double state_rate(const State *state, double otherwise);
@@ -19,7 +19,7 @@ double state_rate(const State *state, double otherwise);
 MUST_USE bool state_restore(State *state, Store *store);
 
 // Call a few times a second: saves if it is time to. Failures are logged, and tried again.
-void state_tend(State *state, const Store *store);
+void state_tend(State *state, Store *store);
 
 // After a reload, which may have dropped values.
 void state_touch(State *state);

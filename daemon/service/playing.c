@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
+#include "daemon/control/glide.h"
 #include "daemon/log.h"
 #include "daemon/service/daemon.h"
 
@@ -64,6 +65,8 @@ void daemon_follow_jack(Daemon *daemon)
             tell_playing(daemon, &jack);
         else
             log_warning("the JACK server has gone");
+        if (!daemon->is_playing && glide_halt(store)) // the next engine would start at its end
+            daemon_rebind(daemon);
     }
     if (jack.state == LINK_RUNNING) {
         engine_mute(store->engine, false);

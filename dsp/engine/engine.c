@@ -23,7 +23,7 @@ static unsigned take_changes(Engine *engine, Clock clock, unsigned done, unsigne
         Node *node = &engine->graph.nodes[change.node];
         ring_take(&engine->changes, &change, sizeof change);
         ring_take(&engine->changes, node->unit->tuning, node->tuning_size);
-        node_receive(node, change.bypass, (Span){engine->now, change.smoothing});
+        node_receive(node, change.bypass, change.checksum, (Span){engine->now, change.smoothing});
         waiting -= sizeof change + node->tuning_size;
     }
     return count;

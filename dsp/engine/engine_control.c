@@ -125,6 +125,7 @@ void engine_stage(Engine *engine, const Module *module, double time, double smoo
 {
     const Change change = {
         .time = time,
+        .checksum = module->type->lingers ? module_checksum(module) : 0,
         .node = module->index,
         .smoothing = (unsigned)lround(smoothing * module->rate / 1000),
         .bypass = module_is_bypassed(module),

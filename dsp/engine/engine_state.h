@@ -8,6 +8,7 @@
 // In the ring, the node's tuning follows this.
 typedef struct {
     double time;
+    uint64_t checksum;
     unsigned node;
     unsigned smoothing; // samples
     bool bypass;

@@ -70,6 +70,7 @@ static bool fill_unit(Unit *unit, const Module *module)
     if (unit->arena.status != ARENA_OK || (type->create && !unit->state))
         return false;
 
+    unit->checksum = type->lingers ? module_checksum(module) : 0;
     unit->bypass.to = module_is_bypassed(module);
     if (type->tune)
         type->tune(module, unit->tuning);
@@ -129,6 +130,10 @@ static bool make_node(Graph *graph, const Module *module, Unit *shared, Arena *a
     node->input_count = module->source_count;
     node->weights = graph->weights;
     node->latency = module->latency;
+    if (module->type->lingers) {
+        node->quick = (unsigned)ceil(QUICK_FADE * module->rate);
+        node->lingering = 2 * module->latency + (unsigned)(SETTLING * module->rate);
+    }
     node->loop_piece = module->loop_piece;
     node->tuning_size = module->tuning_size;
     node->looped = module->common[BYPASS].absent ? NULL : find_looped(module, arena);

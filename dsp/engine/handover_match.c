@@ -4,14 +4,17 @@
 // come out louder than either graph would have played it.
 #include <string.h>
 
+#include "dsp/chain/reach.h"
 #include "dsp/engine/handover.h"
+
+static const double SLIGHT_DB = 3;
 
 typedef struct {
     const Chain *old, *chain;
     bool same_ports;
     int twins[MAX_MODULES];   // see handover_match()
     bool is_new[MAX_MODULES]; // it has no twin, or other sources than its twin
-    bool has_news_above[MAX_MODULES], has_news_below[MAX_MODULES];
+    Feeders reach;
 } Matcher;
 
 // Compares the † settings, or the live values.
@@ -77,30 +80,47 @@ static bool same_output(const Matcher *matcher)
            same_source(matcher, &matcher->old->output, &matcher->chain->output);
 }
 
-static bool any_of(const bool *marks, const Module *module)
+enum { LOUDER = 1, QUIETER = 2 };
+
+// Which ways the new values may move the level. Only those in dB tell.
+static unsigned drift_of(const Value *old, const Value *values, size_t count)
 {
-    bool any = false;
-    for (const Source *source = module->sources; source < module->sources + module->source_count;
-         source++)
-        for (unsigned i = 0; !source->drives && i < source->format.channels; i++)
-            any |= source->outlets[i].module != CHAIN_INPUT && marks[source->outlets[i].module];
-    return any;
+    unsigned drift = 0;
+    for (const Value *value = values; value < values + count; value++, old++) {
+        const Param *param = value->param;
+        if (param->type == GROUP)
+            drift |=
+                drift_of(old->members, value->members, (size_t)value->rows * param->member_count);
+        for (size_t i = 0; param->type != GROUP && param_is_live(param) && i < value_size(value);
+             i++) {
+            const double rise = value->numbers[i] - old->numbers[i];
+            if (param->unit && strcmp(param->unit, "dB") == 0)
+                drift |= (rise > SLIGHT_DB ? LOUDER : 0) | (rise < -SLIGHT_DB ? QUIETER : 0);
+            else if (rise != 0)
+                drift |= LOUDER | QUIETER;
+        }
+    }
+    return drift;
 }
 
-// Would sound that passed one module's old values be held up, and meet another's new ones?
-static bool is_retuned_across_a_delay(const Chain *old, const Chain *chain)
+// Ramps in two modules do not keep in step: one may be slower, or the sound be held up between
+// them. So a cut that moves from one to the other would be in neither for a while.
+static bool has_opposite_changes(const Matcher *matcher)
 {
-    bool is_changed[MAX_MODULES] = {0};
-    bool is_held_up[MAX_MODULES] = {0};
-    for (unsigned i = 0; i < chain->module_count; i++) {
-        const Module *module = &chain->modules[i];
-        const bool retuned = is_retuned(&old->modules[i], module);
-        const bool holds = module->latency || module->type->memory;
-        is_held_up[i] = any_of(is_held_up, module) || (holds && any_of(is_changed, module));
-        is_changed[i] = retuned || any_of(is_changed, module);
-        if (retuned && is_held_up[i])
-            return true;
+    const unsigned count = matcher->chain->module_count;
+    unsigned drifts[MAX_MODULES];
+    for (unsigned i = 0; i < count; i++) {
+        const Module *old = &matcher->old->modules[i];
+        const Module *module = &matcher->chain->modules[i];
+        drifts[i] = module_is_bypassed(old) != module_is_bypassed(module)
+                        ? LOUDER | QUIETER
+                        : drift_of(old->values, module->values, module->type->param_count);
     }
+    for (unsigned a = 0; a < count; a++)
+        for (unsigned b = 0; drifts[a] & LOUDER && b < count; b++)
+            if (a != b && drifts[b] & QUIETER &&
+                (reaches(&matcher->reach, a, b) || reaches(&matcher->reach, b, a)))
+                return true;
     return false;
 }
 
@@ -120,61 +140,47 @@ static void find_twins(Matcher *matcher)
     all = all && same_output(matcher);
     for (unsigned i = 0; all && i < chain->module_count; i++)
         all = same_sources(matcher, &matcher->old->modules[i], &chain->modules[i]);
-    all = all && !is_retuned_across_a_delay(matcher->old, chain);
+    all = all && !has_opposite_changes(matcher);
     for (unsigned i = 0; !all && i < chain->module_count; i++)
         if (matcher->twins[i] >= 0 &&
             is_retuned(&matcher->old->modules[matcher->twins[i]], &chain->modules[i]))
             matcher->twins[i] = -1;
 }
 
-// What comes round a loop is left out, or all of a loop would be both above and below itself.
-static bool is_above(Outlet outlet, unsigned user)
+// Within a loop the order of the file decides, or all of it would be both above and below itself.
+static bool is_above(const Matcher *matcher, unsigned a, unsigned b)
 {
-    return outlet.module != CHAIN_INPUT && outlet.module < (int)user;
+    return reaches(&matcher->reach, a, b) && (a < b || !reaches(&matcher->reach, b, a));
 }
 
-static void trace_down(Matcher *matcher, const Module *module)
+static bool has_news_on_both_sides(const Matcher *matcher, unsigned module, bool output_is_new)
 {
-    const int twin = matcher->twins[module->index];
-    const bool is_new = twin < 0 || !same_sources(matcher, &matcher->old->modules[twin], module);
-    bool above = false;
-    for (unsigned s = 0; s < module->source_count; s++) {
-        const Source *source = &module->sources[s];
-        for (unsigned i = 0; i < source->format.channels; i++)
-            above |= is_above(source->outlets[i], module->index) &&
-                     matcher->has_news_above[source->outlets[i].module];
+    const unsigned count = matcher->chain->module_count;
+    bool above = matcher->is_new[module];
+    bool below = output_is_new && reaches(&matcher->reach, module, count);
+    for (unsigned i = 0; i < count; i++) {
+        above |= matcher->is_new[i] && is_above(matcher, i, module);
+        below |= matcher->is_new[i] && is_above(matcher, module, i);
     }
-    matcher->is_new[module->index] = is_new;
-    matcher->has_news_above[module->index] = is_new || above;
-}
-
-static void mark_news_below(Matcher *matcher, const Source *source, unsigned user)
-{
-    for (unsigned i = 0; i < source->format.channels; i++)
-        if (is_above(source->outlets[i], user))
-            matcher->has_news_below[source->outlets[i].module] = true;
+    return above && below;
 }
 
 void handover_match(int *kept, const Chain *old, const Chain *chain, bool same_ports)
 {
     Matcher matcher = {.old = old, .chain = chain, .same_ports = same_ports};
     const unsigned count = chain->module_count;
+    const int *twins = matcher.twins;
+    reach_trace(&matcher.reach, chain);
     find_twins(&matcher);
     for (unsigned i = 0; i < count; i++)
-        trace_down(&matcher, &chain->modules[i]);
-    if (!same_output(&matcher))
-        mark_news_below(&matcher, &chain->output, count);
-    for (unsigned i = count; i-- > 0;)
-        for (unsigned s = 0;
-             (matcher.is_new[i] || matcher.has_news_below[i]) && s < chain->modules[i].source_count;
-             s++)
-            mark_news_below(&matcher, &chain->modules[i].sources[s], i);
+        matcher.is_new[i] =
+            twins[i] < 0 || !same_sources(&matcher, &old->modules[twins[i]], &chain->modules[i]);
+    const bool output_is_new = !same_output(&matcher);
 
     // With changes on both sides, a volume control may have moved from after a delay to before it.
     // And the two graphs can run in step only if kept modules have the same order in both.
-    const int *twins = matcher.twins;
     for (unsigned i = 0; i < count; i++) {
-        kept[i] = matcher.has_news_above[i] && matcher.has_news_below[i] ? -1 : twins[i];
+        kept[i] = has_news_on_both_sides(&matcher, i, output_is_new) ? -1 : twins[i];
         for (unsigned k = 0; k < count && kept[i] >= 0; k++)
             if (twins[k] >= 0 && (k < i) != (twins[k] < twins[i]))
                 kept[i] = -1;

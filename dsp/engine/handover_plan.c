@@ -2,8 +2,7 @@
 #include "dsp/design/maths.h"
 #include "dsp/engine/handover.h"
 
-// In seconds. Filters are given a moment to settle, and a very long delay is not waited out.
-static const double FADE = 0.02, SETTLING = 0.08, LONGEST_WARM_UP = 2.5;
+static const double LONGEST_WARM_UP = 2.5; // seconds; a very long delay is not waited out
 
 static unsigned warm_up_of(const Chain *chain, const int *kept)
 {
@@ -17,7 +16,7 @@ static unsigned warm_up_of(const Chain *chain, const int *kept)
         samples +=
             2.0 * module->latency + (module->type->memory ? module->type->memory(module) : 0);
     }
-    return any ? (unsigned)fmin(samples + (FADE + SETTLING) * chain->rate,
+    return any ? (unsigned)fmin(samples + (QUICK_FADE + SETTLING) * chain->rate,
                                 LONGEST_WARM_UP * chain->rate)
                : 0;
 }
@@ -53,7 +52,7 @@ void handover_prepare(Handover *handover, Graph *old, const Graph *graph, const 
         .old = old,
         .blended = ARENA_NEW(arena, Wire *, graph->node_count),
         .warm_up = warm_up_of(chain, kept),
-        .fade_length = (unsigned)ceil(FADE * chain->rate),
+        .fade_length = (unsigned)ceil(QUICK_FADE * chain->rate),
         .piece = smaller(shortest_piece(old), shortest_piece(graph)),
         .weights = ARENA_NEW(arena, float, PIECE),
     };

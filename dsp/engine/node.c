@@ -2,24 +2,40 @@
 
 #include <string.h>
 
-// A value that is not heard before a change, or not after it, must not be heard during it: so a
-// module is retuned at once while it is bypassed, and only then if it is on its way there.
-void node_receive(Node *node, bool bypass, Span span)
-{
-    Unit *unit = node->unit;
-    const Span own = {span.start, ramp_at(&unit->bypass, span.start) == 1 ? 0 : span.length};
-    ramp_to(&unit->bypass, bypass, span);
-    if (span.start < span_end(unit->fade.span))
-        ramp_to(&unit->fade, 1, own); // a change waits for no fade slower than its own
-    unit->smoothing = bypass ? 0 : own.length;
-    unit->waiting = node->type->retune != NULL;
-}
+#include "dsp/design/maths.h"
 
+// For a tuning: the end of a crossfade, and then of the way into bypass.
 static uint64_t end_of_wait(const Unit *unit, uint64_t now)
 {
     const uint64_t fade_end = span_end(unit->fade.span);
     return now >= fade_end && unit->waiting && unit->bypass.to == 1 ? span_end(unit->bypass.span)
                                                                     : fade_end;
+}
+
+// A value that is not heard before a change, or not after it, must not be heard during it. So a
+// module is retuned only once it is bypassed, and comes back only once it has settled.
+void node_receive(Node *node, bool bypass, uint64_t checksum, Span span)
+{
+    Unit *unit = node->unit;
+    const bool is_unheard = ramp_at(&unit->bypass, span.start) == 1;
+    const unsigned quick = smaller(span.length, node->quick);
+    if (span.start < span_end(unit->fade.span)) // a change waits for no fade slower than its own
+        ramp_to(&unit->fade, 1, (Span){span.start, is_unheard ? quick : span.length});
+    unit->smoothing = is_unheard || bypass ? quick : span.length;
+    unit->waiting = node->type->retune != NULL;
+
+    if (bypass)
+        ramp_to(&unit->bypass, 1, span);
+    // A fader that keeps moving does not put off a comeback.
+    if (checksum != unit->checksum && (bypass || !unit->comeback.length)) {
+        const uint64_t begin = end_of_wait(unit, span.start);
+        unit->settled = (begin > span.start ? begin : span.start) + quick + node->lingering;
+    }
+    unit->checksum = checksum;
+    const bool waits = !bypass && is_unheard && quick && span.start < unit->settled;
+    unit->comeback = (Span){unit->settled, waits ? span.length : 0};
+    if (!bypass && !waits)
+        ramp_to(&unit->bypass, 0, span);
 }
 
 static void retune(Node *node, uint64_t now)
@@ -93,15 +109,25 @@ static bool is_plain(const Node *node, uint64_t now)
            now >= span_end(unit->bypass.span) && unit->bypass.to == 0;
 }
 
+static unsigned count_before(uint64_t end, uint64_t now, unsigned count)
+{
+    return now < end && end - now < count ? (unsigned)(end - now) : count;
+}
+
 __attribute__((noinline)) static void run_changing(Node *node, uint64_t now, unsigned offset,
                                                    unsigned count)
 {
-    // A block never straddles the end of a crossfade, where a waiting change begins.
+    // A block never straddles the end of a wait.
+    Unit *unit = node->unit;
     while (count) {
-        if (node->unit->waiting && now >= end_of_wait(node->unit, now))
+        if (unit->waiting && now >= end_of_wait(unit, now))
             retune(node, now);
-        const uint64_t end = end_of_wait(node->unit, now);
-        const unsigned part = now < end && end - now < count ? (unsigned)(end - now) : count;
+        if (unit->comeback.length && now >= unit->comeback.start) {
+            ramp_to(&unit->bypass, 0, unit->comeback);
+            unit->comeback.length = 0;
+        }
+        unsigned part = count_before(end_of_wait(unit, now), now, count);
+        part = unit->comeback.length ? count_before(unit->comeback.start, now, part) : part;
         process(node, now, offset, part);
         now += part;
         offset += part;

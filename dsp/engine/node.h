@@ -5,6 +5,10 @@
 #include "dsp/modules/module.h"
 #include "dsp/parts/history.h"
 
+// In seconds: a fade that makes no click, and the moment that filters are given to settle.
+#define QUICK_FADE 0.02
+#define SETTLING 0.08
+
 // What a module remembers. After a reload, an unchanged module's node has the same unit.
 typedef struct {
     void *state;
@@ -12,7 +16,9 @@ typedef struct {
     bool waiting;
     unsigned smoothing; // samples, for that tuning
     Ramp fade, bypass;
-    History dry_history; // delays what bypass lets through by the latency
+    uint64_t checksum, settled; // of its values, and when the sound of older ones has left it
+    Span comeback;              // from bypass, if that has to wait for it; else its length is 0
+    History dry_history;        // delays what bypass lets through by the latency
 
     // The control thread's own.
     Arena arena;
@@ -31,11 +37,13 @@ typedef struct {
     float *weights;     // room for a block of `fade` or `bypass`
     const bool *looped; // for each input plane: does it come round a loop? NULL if it has no bypass
     unsigned latency;
+    unsigned quick,
+        lingering;       // samples for a change that nobody hears, and for the old sound to go
     unsigned loop_piece; // not 0 if it closes a feedback loop
 } Node;
 
 // Call after writing a new tuning to the unit.
-void node_receive(Node *node, bool bypass, Span span);
+void node_receive(Node *node, bool bypass, uint64_t checksum, Span span);
 
 // Runs `count` samples from `now`, which stand at `offset` in the stream planes. A frame may be
 // due only at the first of them.

@@ -88,6 +88,7 @@ const ModuleType biquad_module = {
     .params = filter_params,
     .param_count = FILTER_PARAM_COUNT,
     .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_STREAM,
+    .lingers = true,
     .plan = plan,
     .create = create,
     .tune = tune,

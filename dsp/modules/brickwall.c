@@ -259,6 +259,7 @@ const ModuleType brickwall_module = {
     .params = params,
     .param_count = PARAM_COUNT,
     .takes = TAKES_REAL | TAKES_STREAM,
+    .lingers = true,
     .plan = plan,
     .create = create,
     .tune = tune,

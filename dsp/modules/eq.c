@@ -99,6 +99,7 @@ const ModuleType eq_module = {
     .params = params,
     .param_count = PARAM_COUNT,
     .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_STREAM,
+    .lingers = true,
     .plan = plan,
     .create = create,
     .tune = tune,

@@ -96,6 +96,7 @@ struct ModuleType {
     unsigned takes;
     ChannelFlow flow;
     bool only_measures; // so it is of use though nothing listens to it
+    bool lingers;       // what its old values did takes a while to leave it
     bool protects;      // so no wildcard reaches its bypass
 
     // On the control thread.
@@ -124,6 +125,9 @@ struct ModuleType {
     // In a loop, process() may not read the input; it comes here once the loop has run.
     void (*absorb)(void *state, const Block *block);
 };
+
+// Differs when its own live values do.
+uint64_t module_checksum(const Module *module);
 
 static inline bool module_is_bypassed(const Module *module)
 {

@@ -204,6 +204,32 @@ def test_a_boost_that_comes_and_goes_with_bypass_is_never_heard(module):
     assert abs(out - render(config, sound, script=script, period=77)).max() < 1e-6
 
 
+RINGING = [
+    {"shape": "peaking", "freq": 200, "q": 5, "gain": 40},
+    {"shape": "lowpass", "freq": 300, "q": 10},
+]
+
+
+@pytest.mark.parametrize(
+    "module, changes, loudest",
+    [
+        ({"type": "brickwall", "low": 5000, "stopGain": 100}, [("stopGain", 1)], 0.51),
+        ({"type": "brickwall", "length": 8192}, [("low", 5000), ("gain", 40)], 0.51),
+        ({"type": "eq", "bands": RINGING}, [("1/gain", 0)], 1),
+        ({"type": "biquad", "shape": "lowpass", "freq": 20, "q": 1000}, [("freq", 5000)], 0.51),
+    ],
+    ids=range(4),
+)
+def test_a_module_comes_back_from_bypass_once_it_has_settled(module, changes, loudest):
+    script = [(24060, f"/m/{name}", value) for name, value in [*changes, ("bypass", 0)]]
+    config, sound = [{"name": "m", "bypass": True, **module}], tone(200, 1.5)
+    out = render(config, sound, script=script)
+    assert abs(out).max() < loudest and treble(out)[20000:].max() < CLICK
+    assert abs(out - render(config, sound, script=script, period=77)).max() < 1e-5
+    at_once = render(config, sound, script=[(0, *line[1:]) for line in script], smoothing=0)
+    assert abs(out - at_once)[-4800:].max() < 0.01
+
+
 def test_the_measure_hears_a_click():
     with pytest.raises(AssertionError):
         assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])

@@ -172,6 +172,13 @@ def test_standard_input_is_spared_too(weftd, tmp_path):
         assert "both" in weftd("render -c a.conf -i - -o in.wav", status=2, stdin=sound).stderr
 
 
+@pytest.mark.parametrize("ending", ["wav", "w64", "aiff", "caf"])
+@pytest.mark.parametrize("frames", [0, 1])
+def test_a_very_short_output_holds_nothing_more(weftd, tmp_path, ending, frames):
+    weftd(f"render -c a.conf --seconds {frames / RATE} -o out.{ending}")
+    assert soundfile.read(tmp_path / f"out.{ending}")[0].tolist() == [[0, 0]] * frames
+
+
 def test_flac_takes_no_sound_but_not_nine_channels(weftd, tmp_path):
     weftd("render -c a.conf --seconds 0 -o out.flac")
     assert soundfile.info(tmp_path / "out.flac").channels == 2

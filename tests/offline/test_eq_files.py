@@ -228,6 +228,14 @@ def test_nor_go_to_the_band_that_has_taken_their_number(start):
     assert [weft.osc.get(f"/eq/2/{name}") for name in ("shape", "freq")] == ["highpass", 2000]
 
 
+def test_bands_that_are_configured_alike_keep_their_order(start):
+    weft = start([{"type": "eq", "bands": [{"shape": "peaking"}] * 2}])
+    weft.ctl("set", "/eq/1/gain", 1, "/eq/2/gain", 2)
+    weft.write_config([{"type": "eq", "bands": [{"shape": "notch"}] + [{"shape": "peaking"}] * 2}])
+    weft.ctl("reload")
+    assert [weft.osc.get(f"/eq/{n}/gain") for n in (1, 2, 3)] == [0, 1, 2]
+
+
 def test_they_follow_a_band_that_has_moved(start):
     bass, middle, top = ({"shape": "peaking", "freq": freq} for freq in (50, 300, 8000))
     weft = start([{"type": "eq", "bands": [bass, top]}])

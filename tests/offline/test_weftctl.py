@@ -95,9 +95,10 @@ def test_watch_prints_values_and_then_changes(weft):
         assert ("/out/smoothing", [20]) in changes
         weft.ctl("set", "/out/gain/2", -3)
         assert next(changes) == ("/out/gain", [0, -3])
-        weft.write_config([{"name": "new", "type": "gain", "gain": -5}])
-        weft.ctl("reload")
-        assert ("/new/gain", [-5, -5]) in changes
+        for name, gain in (("new", -5), ("other", -6), ("new", -7)):
+            weft.write_config([{"name": name, "type": "gain", "gain": gain}])
+            weft.ctl("reload")
+            assert (f"/{name}/gain", [gain, gain]) in changes
         weft.stop()
         assert watch.wait(10) == 1
     finally:

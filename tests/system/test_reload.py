@@ -66,6 +66,11 @@ def gain(name, level, **others):
     return {"name": name, "type": "gain", "gain": level, **others}
 
 
+def echo_between(before, after):
+    loop = [delay(9600, feedthrough=False, **{"in": "mix"}), gain("pre", before, **{"in": "input"})]
+    return [*loop, {**ECHO[1], "matrix": [1, 0]}, gain("post", after, **{"in": "delay"})]
+
+
 # Each pair is 40 dB down, but not in the same place.
 MOVES = [
     ([gain("a", -40)], [gain("a", 0), gain("b", -40), delay(12000)]),
@@ -74,6 +79,12 @@ MOVES = [
     ([gain("a", 0), delay(9600), gain("b", -40)], [gain("a", -40), delay(9600), gain("b", 0)]),
     ([gain("a", 0), {"type": "brickwall", "gain": -40}], [gain("a", -40), {"type": "brickwall"}]),
     ([gain("a", 40, bypass=True), gain("b", -40)], [gain("a", 0), gain("b", -40)]),
+    ([gain("a", 0, smoothing=500), gain("b", -40)], [gain("a", -40, smoothing=500), gain("b", 0)]),
+    (
+        [FRAMES[0], gain("a", 0), FRAMES[1], gain("b", -40)],
+        [FRAMES[0], gain("a", -40), FRAMES[1], gain("b", 0)],
+    ),
+    (echo_between(0, -40), echo_between(-40, 0)),
     ([gain("a", -40), LOWPASS, gain("b", 0)], [LOWPASS, delay(12000), gain("c", -40)]),
 ]
 
@@ -89,13 +100,39 @@ def test_moving_a_cut_makes_no_burst(play, old, new):
     assert level(take.sound[began:, 0], 240) == pytest.approx(0.005, 0.02)
 
 
-def test_a_glide_stops_where_it_is(play):
-    weft = play([gain("a", 0)])
+def test_slight_edits_around_an_echo_leave_it_ringing(play):
+    def chain(before, after):
+        return [gain("pre", before), ECHO[0], {**ECHO[1], "matrix": [0.01, 1]}, gain("b", after)]
+
+    weft = play(chain(0, -6), jack=MONO)
+    with weft.record(tone(200, 1)) as take:
+        take.wait(1)
+        weft.osc.set("/pre/mute", 1)
+        before = take.settled()
+        weft.write_config(chain(-1, -5), jack=MONO)
+        weft.ctl("reload")
+        after = take.settled()
+    levels = [amplitude_at(take.sound[part, 0], 200) for part in (before, after)]
+    assert levels[1] / levels[0] == pytest.approx(10 ** (1 / 20), 1e-3)
+
+
+def test_a_glide_stops_where_it_is(start, own_jack):
+    weft = start([gain("a", 0)], own_jack.start())
     weft.ctl("set", "/weft/preset/save", "loud")
-    weft.ctl("set", "/a/gain", -60)
-    weft.ctl("preset", "load", "loud", 600)
-    weft.ctl("reload")
-    assert -60 <= weft.osc.get("/a/gain/1") < -59
+
+    def restart():
+        weft.stop()
+        weft.start().wait_for("running")
+
+    def lose_jack():
+        own_jack.kill(signal.SIGTERM)
+        weft.wait_for("waiting")
+
+    for event in (lambda: weft.ctl("reload"), restart, lose_jack):
+        weft.ctl("set", "/a/gain", -60)
+        weft.ctl("preset", "load", "loud", 600)
+        event()
+        assert -60 <= weft.osc.get("/a/gain/1") < -59
 
 
 def test_unchanged_modules_keep_their_memory_and_phase(play):
