@@ -19,9 +19,9 @@ def test_a_random_graph(start, seed):
     weft = start(modules, output=output)
 
     def values():
-        replies = weft.osc.ask("/*/*") + weft.osc.ask("/*/*/*")
+        replies = weft.osc.ask("/*/*")
         assert replies and not osc.errors(replies)
-        return replies
+        return replies + weft.osc.ask("/*/*/*")  # which some graphs have none of
 
     taken = []
     for change in random_graphs.changes(chance, weft.parameters(), 40):
