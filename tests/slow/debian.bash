@@ -14,6 +14,7 @@ root=$(mktemp -d /var/tmp/weft-container.XXXXXX)
 trap 'rm -rf --one-file-system "$root"' EXIT
 cp -a "$base/." "$root"
 chmod 755 "$root"
+echo "127.0.0.1 localhost" >"$root/etc/hosts" # Debian's installer would; chromedriver needs it
 
 # Runs a command there with the host's network, so that it can install packages.
 inside() {
