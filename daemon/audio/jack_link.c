@@ -4,6 +4,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "daemon/audio/jack_open.h"
 #include "daemon/audio/jack_state.h"
 #include "daemon/clock.h"
 #include "daemon/log.h"
@@ -99,7 +100,7 @@ static void *run(void *context)
     for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; link_doze(link, TICK)) {
         // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
         link->server_lost = link->freewheeling = false;
-        link->client = jack_client_open(link->name, JackNoStartServer, NULL);
+        link->client = open_checked_client(link->name);
         if (!link->client) {
             if (!told)
                 log_info("waiting for a JACK server");

@@ -89,10 +89,11 @@ void cables_configure(JackLink *link, const JackPlan *plan, bool is_new_server)
             continue;
         cable->is_configured = true;
         cable->tries_left = TRIES;
-        if (missing_port(link, cable))
+        const char *missing = missing_port(link, cable);
+        if (missing)
             log_warning("JACK has no port %s; it will be connected when it appears (jack_lsp lists "
                         "the ports)",
-                        missing_port(link, cable));
+                        missing);
     }
 }
 

@@ -3,11 +3,13 @@ import os
 import re
 import signal
 import socket
+import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
-from support.live import wait_until
+from support.live import end, wait_until
 from support.weft import RATE, SANITIZED, amplitude_at, assert_close, delayed, noise
 
 HUM = [{"type": "sine", "freq": 1000}, {"type": "biquad", "shape": "bandpass", "q": 5}]
@@ -198,3 +200,24 @@ def test_refused_priority_and_locking_come_with_their_remedies(play):
     weft = play(HUM, launcher=limits)
     assert "LimitRTPRIO=95" in weft.log() and "LimitMEMLOCK=infinity" in weft.log()
     assert weft.osc.get("/weft/status/realtime") == 0
+
+
+@pytest.mark.once
+def test_clients_that_come_and_go_while_it_opens_leave_nothing_behind(start, own_jack):
+    """A dead client's semaphore would keep it from ever waking the next one in that place."""
+    weft = start(HUM, own_jack.start())
+    visits = "for n in $(seq 3000); do jack_wait -c; done"
+    visitor = subprocess.Popen(["sh", "-c", visits], env=own_jack.env, stdout=subprocess.DEVNULL)
+
+    def is_clean():
+        maps = Path(f"/proc/{weft.process.pid}/maps").read_text()
+        return not re.search(r"jack_sem.* \(deleted\)", maps)
+
+    try:
+        for _ in range(15):
+            weft.stop()
+            weft.start().wait_for("running")
+            wait_until(is_clean, 5)
+    finally:
+        end(visitor)
+    weft.stop()
