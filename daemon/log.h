@@ -1,7 +1,7 @@
 // Messages for people, on standard error. Not for the audio thread.
 #pragma once
 
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 
 // Copies text so that it cannot break a line or drive a terminal: control characters and bytes
 // that are not UTF-8 become \xNN.

@@ -4,7 +4,7 @@
 
 #include "daemon/commands/options.h"
 #include "daemon/log.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 #include "dsp/kernels/kernels.h"
 
 static bool choose_kernels(void)

@@ -1,5 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS
-     chain/*.c design/*.c engine/*.c modules/*.c modules/*/*.c parts/*.c kernels/kernels.c)
+file(GLOB sources CONFIGURE_DEPENDS */*.c modules/*/*.c)
+list(FILTER sources EXCLUDE REGEX "kernels/set.c$")
 add_library(dsp STATIC ${sources})
 target_link_libraries(dsp PUBLIC PkgConfig::fftw3f PkgConfig::soxr m)
 # GCC 12 would move pairs of pointers through vector registers, and stall on each.

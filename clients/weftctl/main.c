@@ -4,7 +4,7 @@
 
 #include "clients/weftctl/weftctl.h"
 #include "daemon/log.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 static const char usage[] =
     "Usage: weftctl [--to HOST:PORT]... [--json] COMMAND\n"

@@ -6,7 +6,7 @@
 
 #include "clients/weftctl/weftctl.h"
 #include "daemon/clock.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { QUIETEST_DB = -60, LOUD_DB = -6, LABEL_WIDTH = 24 };
 static const double REDRAW = 0.05, GONE = 1; // seconds

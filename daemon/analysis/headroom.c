@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "daemon/analysis/spectrum.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 static const double TOLERANCE_DB = 0.05, LOWEST_HZ = 10;
 enum { BRIEF_TONE = 1 << 15 };

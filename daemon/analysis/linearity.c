@@ -1,6 +1,6 @@
 #include "daemon/analysis/linearity.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // A prime number of samples later, so that no frame or carrier has come round again.
 enum { LATER = 17389 };

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "daemon/clock.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { MOST_SAMPLES = 1 << 26, LONGEST_RINGING = 20 }; // over all channels; and in seconds
 static const float IMPULSE = 0x1p-8F;

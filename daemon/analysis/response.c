@@ -1,7 +1,7 @@
 #include "daemon/analysis/response.h"
 
 #include "daemon/analysis/spectrum.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { LOWEST_HZ = 10, POINTS_AN_OCTAVE = 96, FLOOR_DB = -200 };
 

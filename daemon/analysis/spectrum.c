@@ -1,6 +1,6 @@
 #include "daemon/analysis/spectrum.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { LARGEST = 1 << 23 };
 

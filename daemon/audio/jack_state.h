@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 
 #include "daemon/audio/jack_link.h"
-#include "dsp/engine/ring.h"
+#include "dsp/base/ring.h"
 
 enum { LONGEST_PORT_NAME = 512 };
 

@@ -6,7 +6,7 @@
 #include "daemon/analysis/headroom.h"
 #include "daemon/commands/offline.h"
 #include "daemon/log.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 static void print_source(const Chain *chain, const Source *source)
 {

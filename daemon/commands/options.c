@@ -7,7 +7,7 @@
 
 #include "daemon/config/number.h"
 #include "daemon/log.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 static const char usage[] =
     "Usage: weftd [-c FILE] [--state DIR | --no-state]\n"

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 
 #include "daemon/exit_status.h"
-#include "dsp/engine/bounds.h"
+#include "dsp/base/bounds.h"
 
 typedef struct Options {
     ExitStatus (*command)(const struct Options *options);

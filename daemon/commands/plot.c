@@ -1,7 +1,7 @@
 #include "daemon/commands/plot.h"
 
 #include "daemon/log.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { WIDTH = 960, LEFT = 64, RIGHT = WIDTH - 24, GAP = 44, LINE = 18, KEY_COLUMNS = 4 };
 enum { LOWEST_HZ = 10, HEARD_DB = 40 }; // phase and delay are drawn this far below a path's peak

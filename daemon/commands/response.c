@@ -8,7 +8,7 @@
 #include "daemon/commands/plot.h"
 #include "daemon/control/file_writer.h"
 #include "daemon/log.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // A spreadsheet would run a name that begins like a formula.
 static void write_cell(FILE *out, const char *text)

@@ -5,7 +5,7 @@
 #include "daemon/config/files.h"
 #include "daemon/config/settings.h"
 #include "daemon/config/text_file.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 static double read_smoothing(const Setting *given, Report *report)
 {

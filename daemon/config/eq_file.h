@@ -1,7 +1,7 @@
 // The text that Equalizer APO, AutoEq, Room EQ Wizard and miniDSP keep their filters in.
 #pragma once
 
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 #include "dsp/design/biquad.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "daemon/config/eq_line.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 typedef struct {
     const char *name;

@@ -3,8 +3,8 @@
 
 #include <limits.h>
 
-#include "dsp/chain/setting.h"
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/setting.h"
 
 // Paths count from the folder of `config_path`.
 void files_read(const Setting *modules, const char *config_path, Arena *arena, Report *report);

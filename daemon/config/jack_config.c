@@ -4,7 +4,7 @@
 
 #include "daemon/config/config.h"
 #include "daemon/config/settings.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 static bool is_jack_name(const Setting *given)
 {

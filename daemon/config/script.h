@@ -2,8 +2,8 @@
 #pragma once
 
 #include "daemon/control/message.h"
-#include "dsp/chain/report.h"
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/report.h"
 
 typedef struct {
     Message *messages; // in order of time, then of line

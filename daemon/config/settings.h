@@ -1,9 +1,9 @@
 // libconfig text to a tree of settings, and checks that any user of such a tree needs.
 #pragma once
 
-#include "dsp/chain/report.h"
-#include "dsp/chain/setting.h"
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/report.h"
+#include "dsp/base/setting.h"
 
 // `text` comes from text_file.h. The root is a group, in `arena`. NULL after an error.
 const Setting *settings_parse(const char *text, Arena *arena, Report *report);

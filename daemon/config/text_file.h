@@ -1,7 +1,7 @@
 // Reads a text file however it was saved.
 #pragma once
 
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 
 enum { MAX_TEXT_BYTES = 4 << 20 };
 

@@ -1,7 +1,7 @@
 // Prepares text for libconfig, which refuses some ordinary things and misreads others in silence.
 #pragma once
 
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 
 enum { MAX_NESTING = 16 };
 

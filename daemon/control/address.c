@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "daemon/control/pattern.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 enum { MAX_SEGMENTS = 1 + MAX_PATH_SEGMENTS + 2 };
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/clock.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // Each step is smoothed into the one after next, so that they leave no stairs.
 static const double STEP = 0.02, STEP_SMOOTHING_MS = 40;

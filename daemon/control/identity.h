@@ -2,7 +2,7 @@
 // are saved by number, and a tweeter's high-pass must not get the values of a band that has gone.
 #pragma once
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 // Of what the configuration says in one band.
 uint32_t identity_of_band(const Value *bands, unsigned row);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/control/target.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // Channels that remain keep their values, and new ones take the last: a volume that fell back to
 // its default could be far louder.

@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 
 typedef struct {
     char type; // OSC's tag: i h f d T F are numbers, s is text

@@ -10,7 +10,7 @@
 #include "daemon/config/text_file.h"
 #include "daemon/control/file_writer.h"
 #include "daemon/control/snapshot.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 struct Presets {
     char folder[PATH_MAX]; // empty if there is none

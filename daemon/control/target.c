@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 static bool is_driven(const Value *value, size_t index)
 {

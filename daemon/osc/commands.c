@@ -5,7 +5,7 @@
 #include "daemon/clock.h"
 #include "daemon/control/describe.h"
 #include "daemon/osc/server_state.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 enum { LOWEST_PORT = 1024 };
 enum { MOST_PINGS = 256 };

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "daemon/control/target.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // Nobody gives each bin of a spectrum a fader, so a larger value goes out only whole or by rows.
 enum { MOST_WITH_FADERS = 64 };

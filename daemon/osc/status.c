@@ -4,7 +4,7 @@
 
 #include "daemon/control/pattern.h"
 #include "daemon/osc/server_state.h"
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 const StatusItem status_items[STATUS_COUNT] = {
     [STATUS_STATE] = {"state", "running, or waiting for JACK"},

@@ -5,7 +5,7 @@
 #include <zlib.h>
 
 #include "daemon/touchosc/pages.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { WIDTH = 1024, HEIGHT = 768, MARGIN = 16, PAGER_WIDTH = PAGE_WIDTH + 2 * MARGIN };
 enum { ROW = 44, MOST_TABS = 9, PRESETS = 6, MOST_BARS = 3 };

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // Past these, channels get one fader between them, and a matrix none.
 enum { MOST_CHANNELS = 8, MOST_CELLS = 64, RADIOS_ABOVE_FADERS = 2 };

@@ -1,6 +1,6 @@
 #include "daemon/touchosc/widgets.h"
 
-#include "dsp/chain/param.h"
+#include "dsp/module/param.h"
 
 const Colour BRIGHT = {0.95, 0.95, 0.95, 1};
 const Colour DIM = {0.62, 0.64, 0.68, 1};

@@ -1,6 +1,6 @@
 #include "daemon/web/scope.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/design/window.h"
 
 enum { FLOOR_DB = -120, LOWEST_HZ = 20, HIGHEST_HZ = 20000, BIN_HZ = 6 };

@@ -5,7 +5,7 @@
 #include "daemon/control/describe.h"
 #include "daemon/control/target.h"
 #include "daemon/web/web_state.h"
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { NO_ACCESS, READ, WRITE };
 enum {

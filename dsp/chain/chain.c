@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "dsp/base/hint.h"
 #include "dsp/chain/builder.h"
-#include "dsp/chain/hint.h"
 #include "dsp/modules/registry.h"
 
 Module *chain_find(const Chain *chain, const char *name)

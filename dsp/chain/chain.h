@@ -4,7 +4,7 @@
 
 #include <limits.h>
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 // What a chain is made from. It must outlive the chain.
 typedef struct {

@@ -1,9 +1,9 @@
 // Holds a module's values to their ranges, and to its channels.
 #include <strings.h>
 
+#include "dsp/base/hint.h"
+#include "dsp/base/maths.h"
 #include "dsp/chain/builder.h"
-#include "dsp/chain/hint.h"
-#include "dsp/design/maths.h"
 
 static bool clip_value(Report *report, Value *value)
 {

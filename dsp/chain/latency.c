@@ -1,6 +1,6 @@
 // The shortest and longest path to each channel. Paths that meet are not aligned.
+#include "dsp/base/maths.h"
 #include "dsp/chain/builder.h"
-#include "dsp/design/maths.h"
 
 enum { ANYWHERE = MAX_CHANNELS }; // any input, or a generator
 

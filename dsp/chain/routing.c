@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "dsp/base/hint.h"
 #include "dsp/chain/builder.h"
-#include "dsp/chain/hint.h"
 
 static bool read_reference(const Builder *builder, Reference *reference, const Setting *given)
 {

@@ -1,7 +1,7 @@
 // Reads a module's settings into values, by its table of parameters.
+#include "dsp/base/hint.h"
+#include "dsp/base/maths.h"
 #include "dsp/chain/builder.h"
-#include "dsp/chain/hint.h"
-#include "dsp/design/maths.h"
 
 static bool resize(const Builder *builder, Value *value, unsigned rows, unsigned columns)
 {

@@ -1,6 +1,6 @@
 #include "dsp/design/biquad.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 const char *const shape_names[] = {"raw",     "lowpass", "highpass", "bandpass",  "notch",
                                    "allpass", "peaking", "lowshelf", "highshelf", NULL};

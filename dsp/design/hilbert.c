@@ -1,6 +1,6 @@
 #include "dsp/design/hilbert.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // Jacobi's sn / cn at `share` of the quarter period, by the arithmetic-geometric mean.
 static double elliptic_tangent(double share, double complementary_modulus)

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 void lagrange_taps(double *taps, unsigned points, double position)
 {

@@ -3,7 +3,7 @@
 #include <soxr.h>
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { RINGING = 512 }; // samples at the lower rate that the resampler's filter may reach
 

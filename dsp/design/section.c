@@ -1,6 +1,6 @@
 #include "dsp/design/section.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // -600 dB stands in for nothing. Eight of them in series are still within a double's range.
 static const double LEAST_GAIN = 1e-30;

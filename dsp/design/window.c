@@ -1,6 +1,6 @@
 #include "dsp/design/window.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 const char *const window_names[] = {"hann",        "hamming",  "triangular", "blackman",
                                     "rectangular", "sqrtHann", NULL};

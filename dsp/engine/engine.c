@@ -1,7 +1,7 @@
 // The audio thread's side of the engine.
 #include <float.h>
 
-#include "dsp/engine/denormals.h"
+#include "dsp/base/denormals.h"
 #include "dsp/engine/engine_state.h"
 
 // Changes are sent little more than a period ahead. One further off means that the clock has

@@ -1,5 +1,5 @@
 // The control thread's side of the engine.
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/engine/engine_state.h"
 
 enum { SPARE_RING = 128 * 1024, MUTE_MS = 20 };

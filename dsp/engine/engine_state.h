@@ -1,9 +1,9 @@
 // What engine.c, on the audio thread, shares with engine_control.c.
 #pragma once
 
+#include "dsp/base/ring.h"
 #include "dsp/engine/engine.h"
 #include "dsp/engine/handover.h"
-#include "dsp/engine/ring.h"
 
 // In the ring, the node's tuning follows this.
 typedef struct {

@@ -1,7 +1,7 @@
 // Runs a graph.
 #include "dsp/engine/graph.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 unsigned graph_piece(const Graph *graph, uint64_t now, unsigned count)
 {

@@ -1,7 +1,7 @@
 // Makes a graph from a checked chain. None of this runs on the audio thread.
 #include "dsp/engine/graph.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/engine/planes.h"
 
 // Loops that overlap run as one, in the shortest of their pieces.

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 void handover_begin(Handover *handover, uint64_t now)
 {

@@ -1,5 +1,5 @@
 // The control thread's side of a handover: how long it takes, and the memory that it needs.
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/engine/handover.h"
 
 static const double LONGEST_WARM_UP = 2.5; // seconds; a very long delay is not waited out

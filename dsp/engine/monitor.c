@@ -1,6 +1,6 @@
 #include "dsp/engine/monitor.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { KEPT_SAMPLES = 16384 }; // a twelfth of a second at 192 kHz
 

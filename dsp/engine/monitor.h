@@ -2,8 +2,8 @@
 // thread nothing while nobody looks.
 #pragma once
 
+#include "dsp/base/ring.h"
 #include "dsp/engine/graph.h"
-#include "dsp/engine/ring.h"
 
 enum { MOST_HEARD = 8 }; // outputs
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // For a tuning: the end of a crossfade, and then of the way into bypass.
 static uint64_t end_of_wait(const Unit *unit, uint64_t now)

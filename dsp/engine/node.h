@@ -2,7 +2,7 @@
 // Everything here is for the audio thread; graph_build.c sets it up.
 #pragma once
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/history.h"
 
 // In seconds: a fade that makes no click, and the moment that filters are given to settle.

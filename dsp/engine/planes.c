@@ -2,7 +2,7 @@
 // works in the same few kilobytes.
 #include "dsp/engine/planes.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // A module's output, or the chain's input.
 typedef struct {

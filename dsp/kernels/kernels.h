@@ -8,8 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "dsp/base/bounds.h"
 #include "dsp/design/section.h"
-#include "dsp/engine/bounds.h"
 
 typedef struct {
     float *re, *im;

@@ -1,5 +1,5 @@
 // One second-order filter, the same on every channel.
-#include "dsp/parts/change.h"
+#include "dsp/parts/filter_fade.h"
 #include "dsp/parts/filter_params.h"
 
 // One section would leave a cascade's lanes empty, so it is spread over samples instead.

@@ -1,7 +1,7 @@
 // Scales the bins of a stop band in half-overlapped transforms.
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/design/window.h"
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/history.h"
 #include "dsp/parts/knob.h"
 #include "dsp/parts/overlap_add.h"

@@ -1,7 +1,7 @@
 // Pairs of real channels as complex ones.
 #include <string.h>
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 static bool plan(Module *module, Report *report)
 {

@@ -1,7 +1,7 @@
 // Convolves with an impulse response from a file.
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/design/resample.h"
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/convolution.h"
 
 enum { SOURCE_FILE, GAIN, PARAM_COUNT };

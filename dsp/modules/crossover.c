@@ -1,6 +1,6 @@
 // A Linkwitz-Riley crossover of any number of ways.
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/cascade.h"
 
 enum { FREQ, ORDER, PARAM_COUNT };

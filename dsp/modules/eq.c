@@ -1,5 +1,5 @@
 // Biquads in series, and a gain.
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/parts/cascade.h"
 #include "dsp/parts/filter_params.h"
 

@@ -1,8 +1,8 @@
 // The three transforms: fft, ifft and cfft. Their size is the wire's.
 #include <string.h>
 
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/transform.h"
 
 enum { INVERSE, PARAM_COUNT };

@@ -1,6 +1,6 @@
 // Cuts a stream into frames.
 #include "dsp/design/window.h"
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/history.h"
 
 enum { SIZE, HOP, WINDOW, PAD_TO, PARAM_COUNT };

@@ -1,6 +1,6 @@
 // Level, mute and polarity for each channel.
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 
 enum { GAIN, MUTE, INVERT, PARAM_COUNT };
 

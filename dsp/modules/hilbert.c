@@ -1,7 +1,7 @@
 // Makes a real stream analytic, with two all-pass filters a quarter turn apart.
 #include "dsp/design/hilbert.h"
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/cascade.h"
 
 static bool plan(Module *module, Report *report)

@@ -2,8 +2,8 @@
 #include <stdatomic.h>
 #include <string.h>
 
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 
 enum { PEAK, RMS, CLIPS, PARAM_COUNT };
 

@@ -1,7 +1,7 @@
 // Each output channel is a weighted sum of the input channels.
 #include <string.h>
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 enum { MATRIX, PARAM_COUNT };
 

@@ -1,6 +1,6 @@
 // Multiplies by a complex exponential: exp(j 2 pi modBin n / K).
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/knob.h"
 
 enum { MOD_BIN, SIZE, CONTINUOUS, PARAM_COUNT };

@@ -1,7 +1,7 @@
 // Times a number or another signal.
 #include <string.h>
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/knob.h"
 
 enum { BY, PARAM_COUNT };

@@ -1,5 +1,5 @@
 // Uniform white noise. Each sample is a hash of its number, so any period gives the same noise.
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 enum { AMPLITUDE, CHANNELS, SEED, PARAM_COUNT };
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "dsp/design/window.h"
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/overlap_add.h"
 
 enum { WINDOW, PARAM_COUNT };

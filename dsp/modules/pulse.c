@@ -1,6 +1,6 @@
 // A band-limited pulse: equal harmonics, summed in closed form.
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/knob.h"
 
 enum { FREQ, AMPLITUDE, HARMONICS, PHASE, NORMALIZE, PARAM_COUNT };

@@ -1,7 +1,7 @@
 // A real view of complex values.
 #include <string.h>
 
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 enum { PART, PARAM_COUNT };
 

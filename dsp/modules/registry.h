@@ -1,8 +1,8 @@
 // Every module type.
 #pragma once
 
-#include "dsp/chain/hint.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/hint.h"
+#include "dsp/module/module.h"
 
 extern const ModuleType *const module_types[]; // ends with NULL
 

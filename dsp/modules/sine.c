@@ -1,6 +1,6 @@
 // A sine wave: a tone, or a slow one to drive a parameter.
-#include "dsp/design/maths.h"
-#include "dsp/modules/module.h"
+#include "dsp/base/maths.h"
+#include "dsp/module/module.h"
 #include "dsp/parts/knob.h"
 
 enum { FREQ, AMPLITUDE, OFFSET, PHASE, PARAM_COUNT };

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
-#include "dsp/parts/change.h"
+#include "dsp/base/maths.h"
+#include "dsp/parts/filter_fade.h"
 
 // Gives a bank the newest sections, as far as `end`.
 static void load_bank(const Cascade *cascade, const Bank *bank, unsigned end)

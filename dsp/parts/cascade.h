@@ -1,8 +1,8 @@
 // Biquads in series over several planes, in double from end to end, retuned without a click.
 #pragma once
 
-#include "dsp/engine/arena.h"
-#include "dsp/engine/ramp.h"
+#include "dsp/base/arena.h"
+#include "dsp/module/ramp.h"
 
 // Sections and their states, laid out as CascadeRun says. Each run of CASCADE_LANES sections gets
 // all of its gains at its input, which saves a fifth of the multiplications.
@@ -12,7 +12,7 @@ typedef struct {
     double *states; // for each plane
 } Bank;
 
-// The stages from the first to the last that changed crossfade as one (see change.h). Each on its
+// The stages from the first to the last that changed crossfade as one (see filter_fade.h). Each on its
 // own, a boost and a cut that trade places would both be half a boost midway.
 typedef struct {
     Section *sections; // the newest

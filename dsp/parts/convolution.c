@@ -3,7 +3,7 @@
 #include <float.h>
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { DIRECT_TAPS = 64 };
 static const unsigned EARLY_SIZES[EARLY_LEVELS] = {PIECE, DIRECT_TAPS};

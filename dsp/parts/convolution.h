@@ -8,7 +8,7 @@
 // block's time, and its steps are spread over that.
 #pragma once
 
-#include "dsp/engine/block.h"
+#include "dsp/module/block.h"
 #include "dsp/parts/partitions.h"
 
 enum { EARLY_LEVELS = 2 };

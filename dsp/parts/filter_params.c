@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { SHAPE, FREQ, Q, GAIN, COEFFS, B0, B1, B2, A1, A2 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/design/section.h"
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 enum { FILTER_PARAM_COUNT = 10 };
 

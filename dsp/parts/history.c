@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
-#include "dsp/engine/bounds.h"
+#include "dsp/base/bounds.h"
+#include "dsp/base/maths.h"
 
 bool history_init(History *history, Arena *arena, unsigned planes, unsigned depth, unsigned reach,
                   unsigned width)

@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
 
 typedef struct {
     float *samples;

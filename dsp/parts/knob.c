@@ -1,6 +1,6 @@
 #include "dsp/parts/knob.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 Knob knob_for(const Value *value, unsigned row, unsigned channel)
 {

@@ -1,8 +1,8 @@
 // One channel of a parameter that is either a ramped number or follows a signal.
 #pragma once
 
-#include "dsp/chain/param.h"
-#include "dsp/engine/ramp.h"
+#include "dsp/module/param.h"
+#include "dsp/module/ramp.h"
 
 typedef struct {
     Ramp ramp;

@@ -1,6 +1,6 @@
 #include "dsp/parts/lookahead.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 // A peak this near the last renews the hold, so that a steady tone gets a steady gain.
 static const double NEAR = 1.01;

@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
 
 typedef struct {
     double *values, sum;

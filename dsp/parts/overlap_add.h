@@ -1,7 +1,7 @@
 // Sums frames that begin a hop apart.
 #pragma once
 
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
 #include "dsp/kernels/kernels.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 static SplitOut spectrum(const Partitions *partitions, float *spectra, size_t index)
 {

@@ -4,7 +4,7 @@
 // kept; each is multiplied by one part's, and their sum transforms back to a block of output.
 #pragma once
 
-#include "dsp/chain/sound.h"
+#include "dsp/base/sound.h"
 #include "dsp/parts/history.h"
 #include "dsp/parts/transform.h"
 

@@ -4,7 +4,7 @@
 // safe on the audio thread.
 #pragma once
 
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
 #include "dsp/kernels/kernels.h"
 
 enum { SMALLEST_TRANSFORM = 4, LARGEST_TRANSFORM = 65536 };

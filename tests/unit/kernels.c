@@ -2,7 +2,7 @@
 #include <complex.h>
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "tests/unit/unit.h"
 
 enum { LONGEST = 53, ROOM = 160, PAST = 24 };

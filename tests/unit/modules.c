@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "dsp/base/maths.h"
 #include "dsp/design/biquad.h"
-#include "dsp/design/maths.h"
 #include "tests/unit/unit.h"
 
 enum { N = 3000 };

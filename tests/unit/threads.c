@@ -3,7 +3,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-#include "dsp/engine/ring.h"
+#include "dsp/base/ring.h"
 #include "tests/unit/unit.h"
 
 enum { RECORDS = 200000, CHANGES = 50000 };

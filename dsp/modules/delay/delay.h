@@ -1,8 +1,8 @@
 // What the delay's files share: settings.c checks, line.c runs, reader.c and fixed.c interpolate.
 #pragma once
 
+#include "dsp/module/module.h"
 #include "dsp/modules/delay/reader.h"
-#include "dsp/modules/module.h"
 
 enum {
     DELAY,

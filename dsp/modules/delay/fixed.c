@@ -1,7 +1,7 @@
 #include "dsp/modules/delay/fixed.h"
 
+#include "dsp/base/maths.h"
 #include "dsp/design/fixed_point.h"
-#include "dsp/design/maths.h"
 
 enum {
     INPUT,

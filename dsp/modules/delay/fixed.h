@@ -1,8 +1,8 @@
 // The delay's interpolators as a fixed-point DSP would run them.
 #pragma once
 
+#include "dsp/module/module.h"
 #include "dsp/modules/delay/reader.h"
-#include "dsp/modules/module.h"
 
 enum { FIXED_PARAM_COUNT = 11 };
 extern const Param fixed_params[FIXED_PARAM_COUNT];

@@ -1,7 +1,7 @@
 // The delay's memory, and its work on the audio thread.
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/modules/delay/delay.h"
 #include "dsp/modules/delay/fixed.h"
 #include "dsp/parts/history.h"

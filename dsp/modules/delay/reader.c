@@ -1,6 +1,6 @@
 #include "dsp/modules/delay/reader.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 double reader_steps(const Reader *reader, double delay)
 {

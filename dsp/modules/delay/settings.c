@@ -1,7 +1,7 @@
 // A variable fractional delay: its settings, and what follows from them.
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 #include "dsp/modules/delay/delay.h"
 #include "dsp/modules/delay/fixed.h"
 

@@ -4,7 +4,7 @@
 // time is cut into blocks.
 #pragma once
 
-#include "dsp/engine/block.h"
+#include "dsp/module/block.h"
 
 // When a change begins, and how many samples it takes: 0 for at once.
 typedef struct {

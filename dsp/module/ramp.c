@@ -1,6 +1,6 @@
-#include "dsp/engine/ramp.h"
+#include "dsp/module/ramp.h"
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 void ramp_to(Ramp *ramp, double target, Span span)
 {

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "dsp/chain/setting.h"
+#include "dsp/base/setting.h"
 
 typedef enum { NUMBER, COUNT, SWITCH, CHOICE, GROUP, PATH } ParamType;
 

@@ -6,8 +6,8 @@
 #include <stdalign.h>
 #include <stdatomic.h>
 
-#include "dsp/engine/arena.h"
-#include "dsp/engine/bounds.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/bounds.h"
 
 // The counters run on for ever. Each side has its own cache line.
 typedef struct {

@@ -1,4 +1,4 @@
-#include "dsp/engine/format.h"
+#include "dsp/module/format.h"
 
 #include <stdio.h>
 

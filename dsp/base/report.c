@@ -1,4 +1,4 @@
-#include "dsp/chain/report.h"
+#include "dsp/base/report.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,10 +1,10 @@
-#include "dsp/engine/arena.h"
+#include "dsp/base/arena.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "dsp/engine/bounds.h"
+#include "dsp/base/bounds.h"
 
 struct Allocation {
     Allocation *previous;

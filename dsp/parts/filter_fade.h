@@ -7,8 +7,8 @@
 
 #include <stdalign.h>
 
-#include "dsp/engine/block.h"
-#include "dsp/engine/bounds.h"
+#include "dsp/base/bounds.h"
+#include "dsp/module/block.h"
 
 // The weights of the new filter's input, the old one's output, and the new one's output.
 typedef struct {

@@ -1,10 +1,10 @@
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 enum { LONGEST = 32 }; // letters compared
 

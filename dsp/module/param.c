@@ -1,8 +1,8 @@
-#include "dsp/chain/param.h"
+#include "dsp/module/param.h"
 
 #include <strings.h>
 
-#include "dsp/design/maths.h"
+#include "dsp/base/maths.h"
 
 unsigned param_choice_count(const Param *param)
 {

@@ -1,11 +1,11 @@
 // What a module type provides, and what the chain knows about one module.
 #pragma once
 
-#include "dsp/chain/param.h"
-#include "dsp/chain/report.h"
-#include "dsp/engine/arena.h"
-#include "dsp/engine/bounds.h"
-#include "dsp/engine/ramp.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/bounds.h"
+#include "dsp/base/report.h"
+#include "dsp/module/param.h"
+#include "dsp/module/ramp.h"
 
 enum { CHAIN_INPUT = -1 }; // in place of a module's index
 

@@ -3,8 +3,8 @@
 
 #include <stdbool.h>
 
-#include "dsp/engine/arena.h"
-#include "dsp/engine/bounds.h"
+#include "dsp/base/arena.h"
+#include "dsp/base/bounds.h"
 
 enum { MAX_REMARKS = 50, MAX_REMARK = 500 };
 

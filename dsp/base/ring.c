@@ -1,4 +1,4 @@
-#include "dsp/engine/ring.h"
+#include "dsp/base/ring.h"
 
 #include <string.h>
 

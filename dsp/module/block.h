@@ -3,8 +3,8 @@
 
 #include <stdint.h>
 
-#include "dsp/engine/format.h"
 #include "dsp/kernels/kernels.h"
+#include "dsp/module/format.h"
 
 // One array of floats for each plane: channel 1's real part, its imaginary part if it has one,
 // then channel 2's.

@@ -1,9 +1,9 @@
-#include "dsp/chain/setting.h"
+#include "dsp/base/setting.h"
 
 #include <string.h>
 #include <strings.h>
 
-#include "dsp/chain/hint.h"
+#include "dsp/base/hint.h"
 
 const Setting *setting_find(const Setting *group, const char *name)
 {

@@ -1,4 +1,4 @@
-#include "dsp/modules/module.h"
+#include "dsp/module/module.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 // A configuration as a plain tree, whatever file format it came from.
 #pragma once
 
-#include "dsp/chain/report.h"
-#include "dsp/chain/sound.h"
+#include "dsp/base/report.h"
+#include "dsp/base/sound.h"
 
 typedef enum { IS_NUMBER, IS_SWITCH, IS_TEXT, IS_LIST, IS_GROUP } SettingKind;
 
