@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS log.c */*.c)
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
 file(GLOB assets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/panel/*)
 add_custom_command(OUTPUT assets.c VERBATIM
                    COMMAND ${CMAKE_COMMAND} "-DFILES=${assets}" -DOUTPUT=assets.c

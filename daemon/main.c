@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "daemon/base/log.h"
 #include "daemon/commands/options.h"
-#include "daemon/log.h"
 #include "dsp/base/hint.h"
 #include "dsp/kernels/kernels.h"
 

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/clock.h"
-#include "daemon/config/number.h"
-#include "daemon/config/script.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
+#include "daemon/base/number.h"
+#include "daemon/script/script.h"
 
 // Seconds by which a timed bundle is sent ahead: more than the longest period, and the trip.
 static const double LEAD = 0.25;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "dsp/base/hint.h"
 
 static const char usage[] =

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/control/pattern.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
+#include "daemon/values/pattern.h"
 
 static json_t *ask_get(const Invocation *invocation, Remote *remote)
 {

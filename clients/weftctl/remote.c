@@ -9,9 +9,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
 #include "daemon/config/config.h"
-#include "daemon/log.h"
 
 static const double CONNECT_SECONDS = 2, ANSWER_SECONDS = 4;
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "daemon/touchosc/layout.h"
 
 static bool write_layout(const char *path, const json_t *parameters, const json_t *presets)

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/config/number.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
+#include "daemon/base/number.h"
 
 static json_t *arg_to_json(const Arg *arg)
 {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "clients/weftctl/weftctl.h"
-#include "daemon/clock.h"
+#include "daemon/base/clock.h"
 #include "dsp/base/maths.h"
 
 enum { QUIETEST_DB = -60, LOUD_DB = -6, LABEL_WIDTH = 24 };

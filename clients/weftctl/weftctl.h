@@ -4,8 +4,8 @@
 #include <jansson.h>
 
 #include "clients/weftctl/remote.h"
-#include "daemon/control/describe.h"
-#include "daemon/exit_status.h"
+#include "daemon/base/exit_status.h"
+#include "daemon/values/describe.h"
 
 enum { MAX_REMOTES = 32 };
 

@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/analysis/cost.h"
-#include "daemon/analysis/headroom.h"
+#include "daemon/base/log.h"
 #include "daemon/commands/offline.h"
-#include "daemon/log.h"
+#include "daemon/offline/cost.h"
+#include "daemon/offline/headroom.h"
 #include "dsp/base/maths.h"
 
 static void print_source(const Chain *chain, const Source *source)

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/base/log.h"
 #include "daemon/commands/options.h"
-#include "daemon/control/describe.h"
-#include "daemon/log.h"
+#include "daemon/values/describe.h"
 #include "dsp/modules/registry.h"
 
 static const char *field(const json_t *item, const char *name)

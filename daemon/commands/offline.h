@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/commands/options.h"
-#include "daemon/control/setup.h"
+#include "daemon/values/setup.h"
 
 typedef struct {
     Config *config;

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/config/number.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
+#include "daemon/base/number.h"
 #include "dsp/base/hint.h"
 
 static const char usage[] =

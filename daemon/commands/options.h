@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "daemon/exit_status.h"
+#include "daemon/base/exit_status.h"
 #include "dsp/base/bounds.h"
 
 typedef struct Options {

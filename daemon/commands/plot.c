@@ -1,6 +1,6 @@
 #include "daemon/commands/plot.h"
 
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "dsp/base/maths.h"
 
 enum { WIDTH = 960, LEFT = 64, RIGHT = WIDTH - 24, GAP = 44, LINE = 18, KEY_COLUMNS = 4 };

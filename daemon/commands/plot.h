@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "daemon/analysis/response.h"
 #include "daemon/config/config.h"
+#include "daemon/offline/response.h"
 
 typedef struct {
     const Response *response;

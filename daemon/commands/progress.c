@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "daemon/clock.h"
+#include "daemon/base/clock.h"
 
 enum { WIDTH = 40 };
 static const double REDRAW = 0.1; // seconds

@@ -3,11 +3,11 @@
 #include <signal.h>
 #include <string.h>
 
-#include "daemon/audio/player.h"
-#include "daemon/audio/sound_file.h"
+#include "daemon/base/log.h"
+#include "daemon/base/sound_file.h"
 #include "daemon/commands/offline.h"
 #include "daemon/commands/progress.h"
-#include "daemon/log.h"
+#include "daemon/script/player.h"
 
 enum { DEFAULT_PERIOD = 256, CHUNK = 4096 };
 

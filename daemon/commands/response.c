@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/analysis/linearity.h"
+#include "daemon/base/file_writer.h"
+#include "daemon/base/log.h"
 #include "daemon/commands/offline.h"
 #include "daemon/commands/plot.h"
-#include "daemon/control/file_writer.h"
-#include "daemon/log.h"
+#include "daemon/offline/linearity.h"
 #include "dsp/base/maths.h"
 
 // A spreadsheet would run a name that begins like a formula.

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "daemon/base/text_file.h"
 #include "daemon/config/files.h"
 #include "daemon/config/settings.h"
-#include "daemon/config/text_file.h"
 #include "dsp/base/maths.h"
 
 static double read_smoothing(const Setting *given, Report *report)

@@ -1,7 +1,7 @@
 // A configuration file, read and checked as far as that goes without a sample rate.
 #pragma once
 
-#include "daemon/config/network.h"
+#include "daemon/base/network.h"
 #include "dsp/chain/chain.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/config/number.h"
+#include "daemon/base/number.h"
 
 enum { LONGEST_NUMBER = 64, HIGHEST_HZ = 24000 };
 

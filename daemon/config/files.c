@@ -6,10 +6,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "daemon/base/number.h"
+#include "daemon/base/text_file.h"
 #include "daemon/config/eq_file.h"
 #include "daemon/config/impulse_file.h"
-#include "daemon/config/number.h"
-#include "daemon/config/text_file.h"
 
 // A module that names a file. What is wrong inside the file goes to `report`, by its own lines.
 typedef struct {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <zlib.h>
 
-#include "daemon/audio/sound_file.h"
+#include "daemon/base/sound_file.h"
 
 static bool check_header(SNDFILE *file, const SF_INFO *info, Report *report)
 {

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/config/number.h"
+#include "daemon/base/number.h"
 #include "daemon/config/scanner.h"
 
 enum { LONGEST_NUMBER = 400 };

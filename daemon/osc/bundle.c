@@ -1,8 +1,8 @@
 // Applies messages that belong together: all of them, or none.
 #include <stdlib.h>
 
-#include "daemon/control/target.h"
 #include "daemon/osc/server_state.h"
+#include "daemon/values/target.h"
 
 static bool accept_target(void *context, const Target *target, bool by_pattern, Refusal *refusal)
 {

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/control/describe.h"
+#include "daemon/base/clock.h"
 #include "daemon/osc/server_state.h"
+#include "daemon/values/describe.h"
 #include "dsp/base/hint.h"
 
 enum { LOWEST_PORT = 1024 };

@@ -1,6 +1,6 @@
 #include "daemon/osc/feedback.h"
 
-#include "daemon/clock.h"
+#include "daemon/base/clock.h"
 
 // Tablets on Wi-Fi drop what comes in bursts.
 enum { MESSAGES_A_SECOND = 2000, LONGEST_BURST = 32, LONGEST_STREAM_BURST = 256 };

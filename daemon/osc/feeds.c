@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/control/target.h"
+#include "daemon/values/target.h"
 #include "dsp/base/maths.h"
 
 // Nobody gives each bin of a spectrum a fader, so a larger value goes out only whole or by rows.

@@ -1,6 +1,6 @@
 #include "daemon/osc/outbox.h"
 
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 
 Peer peer_at_port(const Peer *peer, unsigned port)
 {

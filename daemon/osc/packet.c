@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
+#include "daemon/base/clock.h"
 
 static const char BUNDLE[8] = "#bundle";
 static const double TAG_EPOCH = 2208988800.0; // from 1900 to 1970

@@ -4,7 +4,7 @@
 
 #include <lo/lo_lowlevel.h>
 
-#include "daemon/control/message.h"
+#include "daemon/base/message.h"
 
 enum { MAX_PACKET = 65536, MAX_BUNDLE_DEPTH = 8 };
 

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/control/glide.h"
 #include "daemon/osc/server_state.h"
+#include "daemon/values/glide.h"
 
 // Who is waiting to hear that a file is written.
 typedef struct {

@@ -1,7 +1,7 @@
 // /weft/reload. It replaces the store, so it is done between packets, never inside one.
 #include <stdlib.h>
 
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "daemon/osc/server_state.h"
 
 static void ask(const Request *request)

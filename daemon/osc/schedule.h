@@ -1,7 +1,7 @@
 // Messages that wait: for their time tag, or for earlier work to end.
 #pragma once
 
-#include "daemon/control/message.h"
+#include "daemon/base/message.h"
 #include "daemon/osc/peer.h"
 
 enum { MAX_WAITING = 4096, MAX_WAITING_BYTES = 16 << 20, FURTHEST_SECONDS = 600 };

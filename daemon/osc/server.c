@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/control/glide.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
 #include "daemon/osc/server_state.h"
+#include "daemon/values/glide.h"
 
 enum { LOG_BURST = 10 };
 static const double LOG_INTERVAL = 10; // seconds for each further line

@@ -3,9 +3,9 @@
 
 #include <event2/event.h>
 
-#include "daemon/audio/jack_link.h"
-#include "daemon/control/presets.h"
-#include "daemon/control/setup.h"
+#include "daemon/jack/link.h"
+#include "daemon/saved/presets.h"
+#include "daemon/values/setup.h"
 
 typedef struct Server Server;
 

@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
-#include "daemon/control/pattern.h"
 #include "daemon/osc/server_state.h"
+#include "daemon/values/pattern.h"
 #include "dsp/base/hint.h"
 
 const StatusItem status_items[STATUS_COUNT] = {

@@ -4,7 +4,7 @@
 #include <event2/bufferevent.h>
 #include <stdlib.h>
 
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "daemon/osc/doors.h"
 #include "daemon/osc/framing.h"
 

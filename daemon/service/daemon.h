@@ -4,7 +4,7 @@
 #pragma once
 
 #include "daemon/commands/options.h"
-#include "daemon/control/state.h"
+#include "daemon/saved/state.h"
 #include "daemon/web/web.h"
 #include "daemon/web/zeroconf.h"
 

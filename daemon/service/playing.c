@@ -1,10 +1,10 @@
 // Gives each JACK server an engine, and takes it back.
 #include <unistd.h>
 
-#include "daemon/clock.h"
-#include "daemon/control/glide.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
 #include "daemon/service/daemon.h"
+#include "daemon/values/glide.h"
 
 static const double FADE_DEADLINE = 0.5; // seconds
 

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/control/glide.h"
-#include "daemon/control/snapshot.h"
-#include "daemon/log.h"
+#include "daemon/base/log.h"
+#include "daemon/saved/snapshot.h"
 #include "daemon/service/daemon.h"
+#include "daemon/values/glide.h"
 
 // The sockets, the JACK client and the state folder stay as they are.
 static void keep_identity(const Daemon *daemon, Config *config, Report *report)

@@ -1,5 +1,5 @@
 // Keeps the web server and the network's announcements as the configuration has them.
-#include "daemon/log.h"
+#include "daemon/base/log.h"
 #include "daemon/service/daemon.h"
 
 static void tell_address(const Host *host, unsigned port)

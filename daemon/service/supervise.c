@@ -4,8 +4,8 @@
 #include <sys/mman.h>
 #include <systemd/sd-daemon.h>
 
-#include "daemon/clock.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
 #include "daemon/service/daemon.h"
 
 // Seconds. Time is counted in ticks, so that being stopped ourselves is not taken for a hang.

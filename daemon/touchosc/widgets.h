@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "daemon/control/describe.h"
 #include "daemon/touchosc/tosc.h"
+#include "daemon/values/describe.h"
 
 enum { GAP = 8, LINE = 24 };
 

@@ -1,7 +1,7 @@
 // The running chain, as the panel and the TouchOSC layout need it.
 #include <stdlib.h>
 
-#include "daemon/control/describe.h"
+#include "daemon/values/describe.h"
 #include "daemon/web/web_state.h"
 
 static void add_parameters(json_t *list, Store *store, unsigned module)

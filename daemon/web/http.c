@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
 #include "daemon/web/web_state.h"
 
 enum { MOST_HEADER_BYTES = 32 << 10, REQUEST_SECONDS = 5, REPLY_SECONDS = 10 };

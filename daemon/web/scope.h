@@ -1,8 +1,8 @@
 // The levels along the chain and the spectrum of its output, from the engine's monitor.
 #pragma once
 
-#include "daemon/analysis/spectrum.h"
-#include "daemon/control/store.h"
+#include "daemon/offline/spectrum.h"
+#include "daemon/values/store.h"
 
 #define LEVELS_PATH "/weft/monitor/levels"
 #define SPECTRUM_PATH "/weft/monitor/spectrum"

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/control/describe.h"
-#include "daemon/control/target.h"
+#include "daemon/values/describe.h"
+#include "daemon/values/target.h"
 #include "daemon/web/web_state.h"
 #include "dsp/base/maths.h"
 

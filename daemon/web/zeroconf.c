@@ -12,10 +12,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/clock.h"
-#include "daemon/log.h"
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
+#include "daemon/base/thread.h"
 #include "daemon/osc/peer.h"
-#include "daemon/thread.h"
 
 enum { RETRY_MS = 3000, MOST_RENAMES = 100 };
 static const double STOP_DEADLINE = 0.1; // seconds

@@ -1,7 +1,7 @@
 // Tells the local network where Weft listens, through Avahi, whenever that is running.
 #pragma once
 
-#include "daemon/config/network.h"
+#include "daemon/base/network.h"
 
 typedef struct Zeroconf Zeroconf;
 

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "daemon/control/snapshot.h"
+#include "daemon/saved/snapshot.h"
 
 static const char CHAIN[] =
     "osc = { map = ({ address = \"/1/fader1\"; to = \"/gain/gain\"; }); };\n"

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/control/setup.h"
+#include "daemon/values/setup.h"
 
 #define REQUIRE(condition) \
     ((condition) ? (void)0 \

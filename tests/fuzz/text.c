@@ -2,11 +2,11 @@
 #include <fnmatch.h>
 #include <string.h>
 
-#include "daemon/audio/player.h"
+#include "daemon/base/text_file.h"
 #include "daemon/config/files.h"
-#include "daemon/config/text_file.h"
-#include "daemon/control/pattern.h"
-#include "daemon/control/snapshot.h"
+#include "daemon/saved/snapshot.h"
+#include "daemon/script/player.h"
+#include "daemon/values/pattern.h"
 #include "tests/fuzz/fuzz.h"
 
 // A name, a newline, and a pattern. Where the two languages agree, the shell's is the judge.

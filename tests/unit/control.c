@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/control/pattern.h"
-#include "daemon/control/snapshot.h"
+#include "daemon/saved/snapshot.h"
+#include "daemon/values/pattern.h"
 #include "tests/unit/unit.h"
 
 START_TEST(a_full_ring_merges_changes_and_keeps_the_last)

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/control/target.h"
+#include "daemon/values/target.h"
 
 void add_for_each_kernel_set(TCase *tests, const TTest *test)
 {

@@ -4,7 +4,7 @@
 #include <check.h>
 #include <math.h>
 
-#include "daemon/control/setup.h"
+#include "daemon/values/setup.h"
 
 void add_kernel_tests(Suite *suite);
 void add_module_tests(Suite *suite);

@@ -1,7 +1,0 @@
-// Finds out whether a frequency response tells all about a chain.
-#pragma once
-
-#include "daemon/analysis/probe.h"
-
-// Warns, in the probe's report, of each way in which it is not linear and time-invariant.
-MUST_USE bool linearity_check(Probe *probe);

@@ -1,0 +1,199 @@
+// The link's own thread: one server after another.
+#include <stdio.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/base/log.h"
+#include "daemon/base/thread.h"
+#include "daemon/jack/link_state.h"
+#include "daemon/jack/open.h"
+
+static const double TICK = 0.2; // seconds between looks for a server, and at its load
+
+// A server takes a moment to notice that the last holder of our name was killed.
+enum { NAME_TRIES = 5, MOST_NEWS = 128 };
+
+void link_doze(JackLink *link, double seconds)
+{
+    const struct timespec until = to_timespec(steady_clock() + fmin(seconds, TICK));
+    link->beats++;
+    if (!link->stopping)
+        sem_clockwait(&link->wake, CLOCK_MONOTONIC, &until);
+    while (sem_trywait(&link->wake) == 0)
+        continue;
+}
+
+static void set_state(JackLink *link, LinkState state)
+{
+    link->state = state;
+    eventfd_write(link->event_fd, 1);
+}
+
+static bool is_realtime(jack_client_t *client)
+{
+    int policy = SCHED_OTHER;
+    struct sched_param parameters;
+    if (jack_client_thread_id(client))
+        pthread_getschedparam(jack_client_thread_id(client), &policy, &parameters);
+    policy &= ~SCHED_RESET_ON_FORK;
+    return policy == SCHED_FIFO || policy == SCHED_RR;
+}
+
+static void serve(JackLink *link)
+{
+    while (link_is_alive(link)) {
+        link_doze(link, cables_tend(link));
+        JackPlan *plan = link_is_alive(link) ? atomic_exchange(&link->next_plan, NULL) : NULL;
+        if (plan)
+            ports_replan(link, plan);
+        if (!link_is_alive(link))
+            return;
+        if (plan) {
+            link->is_replanning = false;
+            eventfd_write(link->event_fd, 1);
+        }
+        link->load = jack_cpu_load(link->client);
+        if (!link->freewheeling) // which drops real-time scheduling for a while
+            link->realtime = is_realtime(link->client);
+    }
+}
+
+static void play(JackLink *link)
+{
+    link->rate = jack_get_sample_rate(link->client);
+    link->period = jack_get_buffer_size(link->client);
+    callbacks_set(link);
+    set_state(link, LINK_NEEDS_ENGINE);
+    while (link->state == LINK_NEEDS_ENGINE && !link->stopping)
+        link_doze(link, TICK);
+    if (!link_is_alive(link))
+        return;
+
+    JackPlan *plan = atomic_exchange(&link->next_plan, NULL);
+    ports_open(link, plan);
+    if (jack_activate(link->client) != 0)
+        return;
+    cables_configure(link, plan, true);
+    cables_tend(link);
+    link->realtime = is_realtime(link->client);
+    set_state(link, LINK_RUNNING);
+    ports_describe(link);
+    serve(link);
+}
+
+// Closing cancels libjack's threads wherever they are. A server that is stopping keeps them busy
+// with news for a moment, and one that is cancelled holding a lock hangs the close for ever.
+static void close_client(JackLink *link)
+{
+    set_state(link, LINK_CLOSING);
+    for (const double until = steady_clock() + TICK; link->server_lost && steady_clock() < until;)
+        usleep(10000);
+    jack_client_close(link->client);
+}
+
+static void *run(void *context)
+{
+    JackLink *link = context;
+    bool told = false;
+    for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; link_doze(link, TICK)) {
+        // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
+        link->server_lost = link->freewheeling = false;
+        link->client = open_checked_client(link->name);
+        if (!link->client) {
+            if (!told)
+                log_info("waiting for a JACK server");
+            told = true;
+            continue;
+        }
+        clashes = strcmp(jack_get_client_name(link->client), link->name) == 0 ? 0 : clashes + 1;
+        if (clashes == NAME_TRIES)
+            log_error("the JACK name \"%s\" is taken; stop that client (another weftd?), or change "
+                      "jack.name",
+                      link->name);
+        if (!clashes)
+            play(link);
+        close_client(link);
+        ports_forget(link);
+        link->load = 0;
+        link->realtime = told = false;
+        set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
+    }
+    return NULL;
+}
+
+// libjack would print five lines for each look for a server.
+static void ignore_message(const char *message)
+{
+    (void)message;
+}
+
+static void link_free(JackLink *link)
+{
+    cables_free(link);
+    jack_plan_free(link->next_plan);
+    sem_destroy(&link->wake);
+    arena_free(&link->arena);
+}
+
+JackLink *jack_link_start(const char *name, int event_fd)
+{
+    Arena arena = {0};
+    JackLink *link = ARENA_NEW(&arena, JackLink, 1);
+    if (!link)
+        return NULL;
+    link->arena = arena;
+    snprintf(link->name, sizeof link->name, "%s", name);
+    link->event_fd = event_fd;
+    sem_init(&link->wake, 0, 0);
+    jack_set_error_function(ignore_message);
+    jack_set_info_function(ignore_message);
+    const bool has_ring = ring_init(&link->port_news, &link->arena, MOST_NEWS * sizeof(PortNews));
+    arena_prefault(&link->arena);
+    if (has_ring && thread_start(&link->thread, run, link))
+        return link;
+    link_free(link);
+    return NULL;
+}
+
+LinkStatus jack_link_status(const JackLink *link)
+{
+    const LinkState state = link->state; // first: what goes with a state is written before it
+    return (LinkStatus){state,      link->is_replanning, link->rate,   link->period, link->xruns,
+                        link->load, link->realtime,      link->cycles, link->beats};
+}
+
+// A plan that the last server did not live to take is dropped.
+void jack_link_play(JackLink *link, JackPlan *plan)
+{
+    jack_plan_free(atomic_exchange(&link->next_plan, plan));
+    link->is_replanning = false;
+    link->state = LINK_STARTING;
+    sem_post(&link->wake);
+}
+
+void jack_link_replan(JackLink *link, JackPlan *plan)
+{
+    link->is_replanning = true;
+    jack_plan_free(atomic_exchange(&link->next_plan, plan));
+    sem_post(&link->wake);
+}
+
+double jack_link_now(void)
+{
+    return (double)jack_get_time() * 1e-6;
+}
+
+bool jack_link_stop(JackLink *link, double seconds)
+{
+    if (!link)
+        return true;
+    link->stopping = true;
+    sem_post(&link->wake);
+    const struct timespec deadline = to_timespec(wall_clock() + seconds);
+    if (pthread_timedjoin_np(link->thread, NULL, &deadline) != 0)
+        return false;
+    link_free(link);
+    return true;
+}

@@ -1,0 +1,88 @@
+#include "daemon/jack/plan.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef PortName Namer(const JackConfig *jack, unsigned index);
+
+static void list_ports(PortList *list, const JackConfig *jack, Namer *name_of, const char *word,
+                       unsigned count)
+{
+    list->count = list->with_old = count;
+    for (unsigned i = 0; i < count; i++) {
+        PortPlan *port = &list->ports[i];
+        port->name = name_of(jack, i);
+        if (strcmp(port->name.text, name_of(&(JackConfig){0}, i).text) == 0)
+            snprintf(port->pretty, sizeof port->pretty, "%s %u", word, i + 1);
+        else
+            memcpy(port->pretty, port->name.text, sizeof port->pretty);
+    }
+}
+
+static char *full_name(Arena *arena, const char *client, const char *name)
+{
+    const size_t size = strlen(client) + strlen(name) + 2;
+    char *full = ARENA_NEW(arena, char, size);
+    if (full)
+        snprintf(full, size, "%s%s%s", strchr(name, ':') ? "" : client,
+                 strchr(name, ':') ? "" : ":", name);
+    return full;
+}
+
+JackPlan *jack_plan_create(const char *client, const JackConfig *jack, const Chain *chain)
+{
+    const unsigned outputs = chain->output.format.channels;
+    Arena arena = {0};
+    JackPlan *plan = ARENA_NEW(&arena, JackPlan, 1);
+    if (!plan)
+        return NULL;
+    list_ports(&plan->inputs, jack, jack_input_name, "Input", chain->inputs);
+    list_ports(&plan->outputs, jack, jack_output_name, "Output", outputs);
+
+    plan->pair_count = jack->connect ? jack->connect->count : 0;
+    plan->pairs = ARENA_NEW(&arena, PortPair, plan->pair_count);
+    for (unsigned i = 0; plan->pairs && i < plan->pair_count; i++) {
+        const Setting *ends = jack->connect->items[i].items;
+        plan->pairs[i] = (PortPair){full_name(&arena, client, ends[0].text),
+                                    full_name(&arena, client, ends[1].text)};
+    }
+
+    plan->paths = ARENA_NEW(&arena, Latency, (size_t)chain->inputs * outputs);
+    bool fine = plan->paths != NULL;
+    for (unsigned i = 0; fine && i < chain->inputs; i++)
+        fine = chain_latency_from(chain, i, plan->paths + (size_t)i * outputs);
+    for (unsigned i = 0; i < outputs; i++)
+        plan->own[i] = chain_latency_at(chain, chain->output.outlets[i]);
+    plan->arena = arena;
+    if (fine)
+        return plan;
+    jack_plan_free(plan);
+    return NULL;
+}
+
+void jack_plan_free(JackPlan *plan)
+{
+    if (plan)
+        arena_free(&plan->arena);
+}
+
+static unsigned place_of(PortList *list, PortName name)
+{
+    unsigned place = 0;
+    while (place < list->count && strcmp(list->ports[place].name.text, name.text) != 0)
+        place++;
+    if (place < list->count)
+        return place;
+    list->ports[list->with_old].name = name;
+    return list->with_old++;
+}
+
+void jack_plan_follow(JackPlan *plan, const JackConfig *old_jack, const Chain *old_chain,
+                      ChannelMap *map)
+{
+    for (unsigned i = 0; i < old_chain->inputs; i++)
+        map->inputs[i] = place_of(&plan->inputs, jack_input_name(old_jack, i));
+    for (unsigned i = 0; i < old_chain->output.format.channels; i++)
+        map->outputs[i] = place_of(&plan->outputs, jack_output_name(old_jack, i));
+    map->output_count = plan->outputs.with_old;
+}

@@ -1,0 +1,202 @@
+#include <strings.h>
+
+#include "daemon/config/settings.h"
+#include "daemon/saved/identity.h"
+#include "daemon/saved/loader.h"
+#include "daemon/saved/snapshot.h"
+
+static Value *find_value(Value *values, unsigned count, const char *name)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (!values[i].absent && strcasecmp(values[i].param->name, name) == 0)
+            return &values[i];
+    return NULL;
+}
+
+// One number for all channels says the same as that number for each.
+static bool is_edited(const Value *value, const Setting *configured)
+{
+    const Setting *now = value->given;
+    const Setting *then = setting_find(configured, value->param->name);
+    if (!now || !then || value->param->shape != EACH ||
+        (setting_length(now) != 1 && setting_length(then) != 1))
+        return !setting_equal(now, then);
+    bool edited = false;
+    for (unsigned i = 0; i < setting_length(now); i++)
+        for (unsigned k = 0; k < setting_length(then); k++)
+            edited |= !setting_equal(setting_item(now, i), setting_item(then, k));
+    return edited;
+}
+
+// The file wins where it has been edited. Coefficients give way to any edit of their filter.
+static bool is_overruled(const Entry *entry, unsigned count, const Setting *configured)
+{
+    const Rules *rules = entry->value->param->rules;
+    bool edited = configured && is_edited(entry->value, configured);
+    for (unsigned i = 0; configured && rules && rules->is_derived && i < count; i++)
+        edited |= is_edited(&entry->group[i], configured);
+    return edited;
+}
+
+static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
+                        const Setting *group);
+
+// A band whose shape has been edited is another band.
+static void apply_rows(Loader *loader, Module *module, const Value *list, const Setting *given)
+{
+    const Setting *matches[MAX_BANDS];
+    identity_match_bands(matches, list, given);
+    for (unsigned i = 0; i < setting_length(given); i++) {
+        const Setting *group = setting_item(given, i);
+        const Setting *configured = setting_find(group, "configured");
+        unsigned row = 0;
+        while (row < list->rows && matches[row] != group)
+            row++;
+        if (row == list->rows) {
+            loader->overruled = true;
+            if (group->count > 1 || !setting_find(group, "identity"))
+                report_warning(loader->report, group->line,
+                               "module \"%s\" has %s number %u of \"%s\" now", module->name,
+                               i < list->rows ? "another" : "no", i + 1, given->name);
+        } else if (configured && is_edited(value_members(list, row), configured)) {
+            loader->overruled = true;
+        } else {
+            apply_group(loader, module, value_members(list, row), list->param->member_count, group);
+        }
+    }
+}
+
+static bool is_bookkeeping(const char *name, bool is_top)
+{
+    return strcasecmp(name, "configured") == 0 || strcasecmp(name, "identity") == 0 ||
+           (is_top && (strcasecmp(name, "name") == 0 || strcasecmp(name, "type") == 0));
+}
+
+// 480 samples must not come back as 480 ms.
+static bool is_in_another_unit(const Loader *loader, const Entry *entry, const Setting *group)
+{
+    const Value *unit = unit_of(entry->module);
+    const Setting *saved = setting_find(group, "unit");
+    if (!unit || !saved || entry->value->unit == entry->value->param->unit ||
+        (saved->kind == IS_TEXT ? param_find_choice(unit->param, saved->text) : saved->number) ==
+            number(unit))
+        return false;
+    report_warning(loader->report, saved->line, "%s is in %s now", entry->address,
+                   entry->value->unit);
+    return true;
+}
+
+// In the order of the table, where a shape comes before its coefficients. Half of a filter would
+// be another filter, so it is judged whole.
+static void apply_values(Loader *loader, Module *module, Value *values, unsigned count,
+                         const Setting *group)
+{
+    const double *kept = loader_keep(loader, values, count);
+    const Entry *ruled = NULL;
+    bool is_whole = true;
+    for (Entry *entry = store_first(loader->store, module->index);
+         kept && entry < store_end(loader->store, module->index); entry++) {
+        const Param *param = entry->value->param;
+        const Setting *given = entry_is_in(entry, values) ? setting_find(group, param->name) : NULL;
+        if (!given || entry->value == unit_of(module))
+            continue;
+        if (is_overruled(entry, count, setting_find(group, "configured")) ||
+            is_in_another_unit(loader, entry, group)) {
+            loader->overruled = true;
+            continue;
+        }
+        is_whole &= loader_write(loader, entry, given) || !param->rules;
+        ruled = param->rules && param->rules->why_wrong ? entry : ruled;
+    }
+    const char *wrong = ruled ? ruled->value->param->rules->why_wrong(values) : NULL;
+    if (wrong)
+        report_warning(loader->report, group->line, "%s: %s", ruled->address, wrong);
+    if (wrong || !is_whole)
+        loader_restore(values, count, kept);
+}
+
+static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
+                        const Setting *group)
+{
+    const bool is_top = values == module->values;
+    if (group->kind != IS_GROUP) {
+        report_warning(loader->report, group->line,
+                       "module \"%s\": %s is where a group in { } belongs", module->name,
+                       setting_kind_name(group));
+        return;
+    }
+    apply_values(loader, module, values, count, group);
+    for (const Setting *given = group->items; given < group->items + group->count; given++) {
+        const Value *value = find_value(values, count, given->name);
+        if (setting_find(group, given->name) != given)
+            report_warning(loader->report, given->line, "\"%s\" is given twice; take one out",
+                           given->name);
+        else if (value && value->param->type == GROUP)
+            apply_rows(loader, module, value, given);
+        else if (!value && !is_bookkeeping(given->name, is_top) &&
+                 !(is_top && find_value(module->common, COMMON_COUNT, given->name)))
+            report_warning(loader->report, given->line, "module \"%s\" has no \"%s\"", module->name,
+                           given->name);
+    }
+}
+
+// A cut stays: it may be somebody's volume control.
+static void apply_past_new_file(Loader *loader, Module *module, const Setting *group)
+{
+    const Setting *saved = setting_find(group, "gain");
+    const Value *gain = find_value(module->values, module->type->param_count, "gain");
+    Setting cut = saved ? *saved : (Setting){0};
+    loader->overruled = true;
+    report_warning(loader->report, group->line, "module \"%s\" has other filters in its file now",
+                   module->name);
+    if (saved && gain && saved->kind == IS_NUMBER && saved->number < number(gain))
+        apply_group(loader, module, module->values, module->type->param_count,
+                    &(Setting){.kind = IS_GROUP, .items = &cut, .count = 1});
+}
+
+static void apply_module(Loader *loader, const Setting *group)
+{
+    const Setting *type = setting_find(group, "type");
+    const Setting *name = setting_find(group, "name") ? setting_find(group, "name") : type;
+    Module *module =
+        name && name->kind == IS_TEXT ? chain_find(loader->store->chain, name->text) : NULL;
+    if (!module)
+        report_warning(loader->report, group->line, "the chain has no module \"%s\"",
+                       name && name->kind == IS_TEXT ? name->text : "");
+    else if (type && (type->kind != IS_TEXT || strcasecmp(type->text, module->type->name) != 0))
+        report_warning(loader->report, group->line, "module \"%s\" is of another type now: %s",
+                       module->name, module->type->name);
+    else if (bands_of(module) && identity_differs(group, identity_of_file(module)))
+        apply_past_new_file(loader, module, group);
+    else
+        apply_group(loader, module, module->values, module->type->param_count, group);
+}
+
+const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
+{
+    static const char *const known[] = {"version", "rate", "modules", NULL};
+    const unsigned errors_before = report->errors;
+    const Setting *root = settings_parse(text, arena, report);
+    if (!root || report->errors != errors_before ||
+        !settings_check_version(root, SNAPSHOT_VERSION, report) ||
+        !settings_check_group(root, known, report))
+        return NULL;
+    const Setting *modules = setting_find(root, "modules");
+    if (modules && modules->kind == IS_LIST)
+        return root;
+    report_error(report, 1, "there is no list of \"modules\"; save the values again");
+    return NULL;
+}
+
+bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
+{
+    Loader loader = {store, address, report, false, {0}};
+    const Setting *modules = setting_find(snapshot, "modules");
+    store->restoring = true;
+    for (unsigned i = 0; i < modules->count; i++)
+        apply_module(&loader, &modules->items[i]);
+    if (loader.arena.status != ARENA_OK)
+        report_no_memory(report);
+    arena_free(&loader.arena);
+    return loader.overruled;
+}

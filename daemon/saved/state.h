@@ -1,0 +1,28 @@
+// The values that were changed while playing, kept across restarts and reloads.
+#pragma once
+
+#include "daemon/values/store.h"
+
+typedef struct State State;
+
+// `folder` is NULL to keep nothing. See file_writer.h for `event_fd`.
+State *state_open(const char *folder, int event_fd);
+
+// Saves what is unsaved, unless `store` is NULL, and waits for the disk.
+void state_close(State *state, Store *store);
+
+// The sample rate that the saved values were set at, or `otherwise`.
+double state_rate(const State *state, double otherwise);
+
+// Commits the saved values to a new store, and logs those that no longer fit. False if memory
+// runs out.
+MUST_USE bool state_restore(State *state, Store *store);
+
+// Call a few times a second: saves if it is time to. Failures are logged, and tried again.
+void state_tend(State *state, Store *store);
+
+// After a reload, which may have dropped values.
+void state_touch(State *state);
+
+// Keeps a copy of values that a reload has found no place for.
+void state_keep_aside(State *state, const char *text);

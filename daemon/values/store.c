@@ -1,0 +1,187 @@
+// Transactions, and their way to the engine.
+#include "daemon/values/store.h"
+
+#include <string.h>
+
+#include "daemon/values/glide.h"
+
+bool module_set_add(ModuleSet *set, unsigned module)
+{
+    if (set->has[module])
+        return false;
+    set->has[module] = true;
+    set->members[set->count++] = module;
+    return true;
+}
+
+void module_set_clear(ModuleSet *set)
+{
+    while (set->count)
+        set->has[set->members[--set->count]] = false;
+}
+
+// The whole module is remembered, since its rules may change other values than the one written.
+static void touch(Store *store, unsigned module)
+{
+    if (!module_set_add(&store->touched, module))
+        return;
+    for (Entry *entry = store_first(store, module); entry < store_end(store, module); entry++) {
+        entry->written = NULL;
+        if (entry->before)
+            memcpy(entry->before, entry->value->numbers, entry_bytes(entry));
+    }
+}
+
+void store_write(Store *store, Entry *entry, size_t first, const double *numbers, size_t count,
+                 const char *address)
+{
+    const Rules *rules = entry->value->param->rules;
+    touch(store, entry->module->index);
+    memcpy(entry->value->numbers + first, numbers, count * sizeof(double));
+    entry->written = address;
+    if (rules && rules->follow)
+        rules->follow(entry->group, entry->value, store->chain->rate);
+}
+
+bool entry_is_changed(const Entry *entry)
+{
+    return memcmp(entry->configured, entry->value->numbers, entry_bytes(entry)) != 0;
+}
+
+bool entry_is_saved(const Entry *entry)
+{
+    const Value *value = entry->value;
+    const Rules *rules = value->param->rules;
+    bool has_numbers = !value->signals;
+    for (unsigned row = 0; !has_numbers && row < value->rows; row++)
+        has_numbers = !value->signals[row];
+    return param_is_live(value->param) && has_numbers &&
+           !(rules && rules->is_derived && rules->is_derived(entry->group, value));
+}
+
+// In the order of the tables, where what decides a value comes before it.
+void store_write_configured(Store *store, const char *address)
+{
+    store->restoring = true;
+    for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++)
+        if (entry_is_saved(entry))
+            store_write(store, entry, 0, entry->configured, value_size(entry->value), address);
+}
+
+void store_carry_over(Store *store, const Store *old)
+{
+    for (unsigned i = 0; i < store->entry_count; i++) {
+        const Entry *was = &old->entries[i];
+        Entry *entry = &store->entries[i];
+        if (!entry_is_saved(entry) || !entry_is_saved(was))
+            continue;
+        for (size_t k = 0; k < value_size(was->value); k++) {
+            // Coefficients that were frozen from a shape differ by rate though nobody changed them.
+            const double number = value_fit(entry->value, was->value->numbers[k]);
+            if (was->value->numbers[k] != was->configured[k] ||
+                entry->value->param->flags & PRECISE)
+                store_write(store, entry, k, &number, 1, entry->address);
+        }
+    }
+    store_commit(store);
+    store->commits = old->commits + 1;
+}
+
+static const char *objection(const Store *store, const Entry *entry)
+{
+    const Rules *rules = entry->value->param->rules;
+    if (!entry->written || !rules)
+        return NULL;
+    if (!store->restoring && rules->why_idle && rules->why_idle(entry->group))
+        return rules->why_idle(entry->group);
+    return rules->why_wrong ? rules->why_wrong(entry->group) : NULL;
+}
+
+bool store_judge(const Store *store, Refusal *refusal)
+{
+    for (unsigned i = 0; i < store->touched.count; i++) {
+        const unsigned module = store->touched.members[i];
+        for (const Entry *entry = store_first(store, module); entry < store_end(store, module);
+             entry++) {
+            if (objection(store, entry)) {
+                refusal->address = entry->written;
+                return refuse(refusal, "%s", objection(store, entry));
+            }
+        }
+    }
+    return true;
+}
+
+static void end_transaction(Store *store)
+{
+    module_set_clear(&store->touched);
+    store->restoring = false;
+    store->glide.asked = 0;
+}
+
+void store_commit(Store *store)
+{
+    store->commits += store->touched.count != 0;
+    if (store->engine)
+        glide_note_commit(store);
+    for (unsigned i = 0; store->engine && i < store->touched.count; i++)
+        module_set_add(&store->unsent, store->touched.members[i]);
+    end_transaction(store);
+}
+
+void store_roll_back(Store *store)
+{
+    for (unsigned i = 0; i < store->touched.count; i++) {
+        const unsigned module = store->touched.members[i];
+        for (Entry *entry = store_first(store, module); entry < store_end(store, module); entry++)
+            if (entry->before)
+                memcpy(entry->value->numbers, entry->before, entry_bytes(entry));
+    }
+    end_transaction(store);
+}
+
+bool store_can_flush(const Store *store)
+{
+    return !store->engine || engine_has_room(store->engine);
+}
+
+bool store_flush(Store *store, double time)
+{
+    if (!store->unsent.count)
+        return true;
+    if (!store_can_flush(store))
+        return false;
+    for (unsigned i = 0; i < store->unsent.count; i++)
+        glide_stage(store, store->unsent.members[i], time);
+    engine_publish(store->engine);
+    module_set_clear(&store->unsent);
+    return true;
+}
+
+bool store_start_engine(Store *store, Report *report)
+{
+    store_stop_engine(store);
+    store->engine = engine_create(store->chain, report);
+    return store->engine != NULL;
+}
+
+void store_stop_engine(Store *store)
+{
+    engine_destroy(store->engine);
+    store->engine = NULL;
+    module_set_clear(&store->unsent);
+    module_set_clear(&store->glide.modules);
+    for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++) {
+        const Param *param = entry->value->param;
+        for (size_t i = 0;
+             entry->module->type->read && param->flags & READ_ONLY && i < value_size(entry->value);
+             i++)
+            entry->value->numbers[i] = param->initial; // a meter hears nothing now
+    }
+}
+
+void store_read_meters(Store *store)
+{
+    for (unsigned i = 0; store->engine && i < store->chain->module_count; i++)
+        engine_read(store->engine, &store->chain->modules[i]);
+}

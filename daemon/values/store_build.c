@@ -1,0 +1,104 @@
+// Gives each value of a chain its address.
+#include <stdio.h>
+#include <string.h>
+
+#include "daemon/values/store.h"
+
+// Only counts, until there is an array to fill.
+static void add_entry(Store *store, Module *module, Value *group, Value *value, const char *within)
+{
+    const unsigned index = store->entry_count++;
+    if (!store->entries)
+        return;
+    const char *name = value->param->name;
+    char address[4 * MAX_NAME];
+    snprintf(address, sizeof address, "/%s/%s%s%s", module->name, within ? within : "",
+             within ? "/" : "", name);
+    Entry *entry = &store->entries[index];
+    *entry = (Entry){.address = arena_copy_text(&store->arena, address),
+                     .segments = {within ? within : name, within ? name : NULL},
+                     .module = module,
+                     .value = value,
+                     .group = group};
+    const size_t size = value_size(value);
+    double *copies =
+        param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 3 * size) : NULL;
+    if (copies) {
+        entry->configured = memcpy(copies, value->numbers, entry_bytes(entry));
+        entry->before = memcpy(copies + size, value->numbers, entry_bytes(entry));
+        entry->glide_from = memcpy(copies + 2 * size, value->numbers, entry_bytes(entry));
+    }
+}
+
+// A single group's members are at /module/group/name, and those of a list at /module/N/name.
+static void add_values(Store *store, Module *module, Value *values, unsigned count,
+                       const char *within)
+{
+    for (Value *value = values; value < values + count; value++) {
+        const Param *param = value->param;
+        if (param->type != GROUP && !value->absent)
+            add_entry(store, module, values, value, within);
+        for (unsigned row = 0; param->type == GROUP && row < value->rows; row++) {
+            char number[16];
+            snprintf(number, sizeof number, "%u", row + 1);
+            add_values(store, module, value_members(value, row), param->member_count,
+                       param->shape == LIST ? arena_copy_text(&store->arena, number) : param->name);
+        }
+    }
+}
+
+static void add_modules(Store *store)
+{
+    store->entry_count = 0;
+    for (unsigned i = 0; i < store->chain->module_count; i++) {
+        Module *module = &store->chain->modules[i];
+        add_values(store, module, module->values, module->type->param_count, NULL);
+        add_values(store, module, module->common, COMMON_COUNT, NULL);
+        store->first_entry[i + 1] = store->entry_count;
+    }
+}
+
+static ModuleSet new_set(Arena *arena, unsigned size)
+{
+    return (ModuleSet){.members = ARENA_NEW(arena, unsigned, size),
+                       .has = ARENA_NEW(arena, bool, size)};
+}
+
+static void destroy_chain(void *chain)
+{
+    chain_destroy(chain);
+}
+
+Store *store_create(Chain *chain, Report *report)
+{
+    Arena arena = {.budget = &chain->budget};
+    Store *store = arena_adopt(&arena, chain, destroy_chain) ? ARENA_NEW(&arena, Store, 1) : NULL;
+    if (store) {
+        *store = (Store){.chain = chain,
+                         .first_entry = ARENA_NEW(&arena, unsigned, chain->module_count + 1),
+                         .touched = new_set(&arena, chain->module_count),
+                         .unsent = new_set(&arena, chain->module_count),
+                         .glide = {.modules = new_set(&arena, chain->module_count),
+                                   .crossfades = ARENA_NEW(&arena, double, chain->module_count)}};
+        store->arena = arena;
+        if (arena.status == ARENA_OK) {
+            add_modules(store);
+            store->entries = ARENA_NEW(&store->arena, Entry, store->entry_count);
+            add_modules(store);
+        }
+        arena = store->arena;
+    }
+    if (arena.status == ARENA_OK)
+        return store;
+    report_arena(report, 0, &arena);
+    arena_free(&arena);
+    return NULL;
+}
+
+void store_destroy(Store *store)
+{
+    if (store) {
+        engine_destroy(store->engine);
+        arena_free(&store->arena);
+    }
+}

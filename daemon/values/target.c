@@ -1,0 +1,115 @@
+#include "daemon/values/target.h"
+
+#include <math.h>
+
+#include "dsp/base/hint.h"
+
+static bool is_driven(const Value *value, size_t index)
+{
+    return value->signals && value->signals[index / value->columns];
+}
+
+bool target_is_driven(const Target *target)
+{
+    const Value *value = target->entry->value;
+    for (size_t i = 0; i < target_count(target); i += value->columns)
+        if (is_driven(value, target_first(target) + i))
+            return true;
+    return false;
+}
+
+const char *target_why_fixed(const Target *target)
+{
+    const Value *value = target->entry->value;
+    if (value->param->flags & READ_ONLY)
+        return "it can only be read";
+    if (value->param->flags & STRUCTURAL)
+        return "it shapes the graph, so only the configuration file sets it";
+    return target_is_driven(target) ? "a signal drives it; retune the module that makes the signal"
+                                    : NULL;
+}
+
+static bool read_choice(const Param *param, const char *name, double *number, Refusal *refusal)
+{
+    *number = param_find_choice(param, name);
+    if (*number >= 0)
+        return true;
+    Hint hint = {.word = name};
+    hint_offer_all(&hint, param->choices);
+    return refuse(refusal, "no %s \"%.40s\"; %s", param->name, name, hint_text(&hint));
+}
+
+static bool read_arg(const Target *target, const Arg *arg, double *number, bool *exact,
+                     Refusal *refusal)
+{
+    const Value *value = target->entry->value;
+    if (arg->type == 's' && value->param->type == CHOICE && !target->norm)
+        return read_choice(value->param, arg->text, number, refusal);
+    double given = 0;
+    if (!arg_to_number(arg, &given, refusal))
+        return false;
+    const double wanted =
+        target->norm ? param_from_position(value->param, value->low, value->high, given) : given;
+    *number = value_fit(value, wanted);
+    *exact &= *number == wanted && (!target->norm || (given >= 0 && given <= 1));
+    return true;
+}
+
+// How many numbers each argument sets, or 0 if there are too few or too many.
+static size_t spread_of(const Target *target, unsigned given)
+{
+    const Value *value = target->entry->value;
+    const ParamShape shape = value->param->shape;
+    const size_t count = target_count(target);
+    const bool one_for_all = given == 1 && (shape == EACH || shape == LIST_OF_EACH);
+    const bool one_a_tap = shape == LIST_OF_EACH && !target->row && given == value->rows;
+    return given == count || one_for_all || one_a_tap ? count / given : 0;
+}
+
+bool target_set(Store *store, const Target *target, const Message *message, bool *exact,
+                Refusal *refusal)
+{
+    if (target_why_fixed(target))
+        return refuse(refusal, "%s", target_why_fixed(target));
+    const size_t count = target_count(target);
+    const size_t spread = spread_of(target, message->count);
+    if (!spread)
+        return refuse(refusal, "it takes %s%zu value%s, not %u",
+                      count > 1 && spread_of(target, 1) ? "1 or " : "", count,
+                      count == 1 ? "" : "s", message->count);
+    double number = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (i % spread == 0 &&
+            !read_arg(target, &message->args[i / spread], &number, exact, refusal))
+            return false;
+        store_write(store, target->entry, target_first(target) + i, &number, 1, message->address);
+    }
+    return true;
+}
+
+static const char *driver_name(const Value *value, size_t index)
+{
+    const Setting *source = value->given;
+    if (value_has_rows(value))
+        source = setting_item(source, (unsigned)(index / value->columns));
+    return setting_item(source, (unsigned)(index % value->columns % setting_length(source)))->text;
+}
+
+Arg target_get(const Target *target, size_t index)
+{
+    const Value *value = target->entry->value;
+    const Param *param = value->param;
+    index += target_first(target);
+    const double number = value->numbers[index];
+    if (is_driven(value, index))
+        return text_arg(driver_name(value, index));
+    if (param->type == PATH)
+        return text_arg(value->given ? value->given->text : "");
+    if (target->norm)
+        return number_arg('f', param_to_position(param, value->low, value->high, number));
+    if (param->type == CHOICE)
+        return text_arg(param->choices[(size_t)number]);
+    if (param->type != NUMBER && number == floor(number))
+        return number_arg('i', number);
+    return number_arg(param->flags & PRECISE ? 'd' : 'f', number);
+}
