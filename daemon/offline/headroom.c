@@ -110,11 +110,11 @@ typedef struct {
     double speed; // turns a sample
     unsigned fade;
     float degrees[MAX_CHANNELS];
-} Tone;
+} Sine;
 
 static void play_tone(const void *context, unsigned input, size_t at, float *out, unsigned count)
 {
-    const Tone *tone = context;
+    const Sine *tone = context;
     const uint64_t step = turns_to_phase(tone->speed);
     float fade[PIECE];
     kernels->sine(out, &(Phases){at * step, step, NULL}, tone->degrees[input], 1, 0, count);
@@ -151,7 +151,7 @@ static bool try_tone(Search *search, unsigned output, unsigned bin, unsigned fra
                      Overload *overloads)
 {
     const double rate = search->probe->store->chain->rate;
-    Tone tone = {(double)bin / search->size, frames / 4, {0}};
+    Sine tone = {(double)bin / search->size, frames / 4, {0}};
     for (unsigned group = 0; group < search->group_count; group++) {
         const int input = search->groups[group].input_of[output];
         take_spectrum(search, group, output);

@@ -30,8 +30,7 @@ size_t probe_memory(const Chain *chain)
     double samples = chain->rate / 10;
     for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
          module++)
-        samples += 2.0 * module->latency + module->out.hop + module->out.size +
-                   (module->type->memory ? module->type->memory(module) : 0);
+        samples += module->latency + module->out.hop + module->out.size + module_stay(module).most;
     return (size_t)samples;
 }
 

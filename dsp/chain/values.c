@@ -107,6 +107,7 @@ static bool read_row(Builder *builder, Module *module, Value *value, unsigned ro
         value->signals[row] = module->source_count;
         Source *source = &module->sources[module->source_count++];
         source->drives = param;
+        source->role = param->flags & FACTOR ? INPUT_FACTOR : INPUT_CONTROL;
         return source_read(builder, source, given);
     }
     if (param->shape == SINGLE && given->kind == IS_LIST)

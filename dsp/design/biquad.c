@@ -81,3 +81,12 @@ bool biquad_is_stable(const Biquad *biquad)
     // Written as section_design() writes them, so that rounding cannot part the two.
     return biquad->a2 < 1 && 1 + biquad->a1 + biquad->a2 > 0 && 1 - biquad->a1 + biquad->a2 > 0;
 }
+
+double biquad_ringing(const Biquad *b)
+{
+    if (b->b1 == b->b0 * b->a1 && b->b2 == b->b0 * b->a2) // the zeros cancel the poles
+        return 0;
+    const double spread = b->a1 * b->a1 - 4 * b->a2;
+    const double radius = spread < 0 ? sqrt(b->a2) : (fabs(b->a1) + sqrt(spread)) / 2;
+    return -1 / log(clip(radius, 1e-9, 1 - 1e-12));
+}

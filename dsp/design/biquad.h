@@ -30,5 +30,8 @@ double biquad_q_of_octaves(double octaves, double freq);
 // The same filter at `ratio` times the sample rate, with its poles' frequency kept in place.
 Biquad biquad_at_rate(const Biquad *biquad, double ratio);
 
+// The samples in which its ringing falls by 1/e. It must be stable.
+double biquad_ringing(const Biquad *biquad);
+
 // Are both poles strictly inside the unit circle?
 bool biquad_is_stable(const Biquad *biquad);

@@ -13,8 +13,7 @@ static unsigned warm_up_of(const Chain *chain, const int *kept)
         if (kept[module->index] >= 0)
             continue;
         any = true;
-        samples +=
-            2.0 * module->latency + (module->type->memory ? module->type->memory(module) : 0);
+        samples += module->latency + module_stay(module).most;
     }
     return any ? (unsigned)fmin(samples + (QUICK_FADE + SETTLING) * chain->rate,
                                 LONGEST_WARM_UP * chain->rate)

@@ -3,10 +3,14 @@
 
 #include <stdbool.h>
 
+#include "dsp/design/window.h"
+
 typedef struct {
     unsigned channels;
     bool is_complex;
     unsigned size, hop; // a frame of `size` values every `hop` samples; both 0 for a stream
+    Window window;      // with which the frames were cut from a stream,
+    unsigned windowed;  // and how many samples each then had
 } Format;
 
 // A plane is the real or the imaginary part of one channel.

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "dsp/base/maths.h"
+
 // clang-format off
 const Param common_params[COMMON_COUNT] = {
     [BYPASS] = {.name = "bypass", .type = SWITCH,
@@ -21,6 +23,44 @@ const char *takes_text(unsigned takes)
     const unsigned timing = takes & (TAKES_STREAM | TAKES_FRAMES);
     const unsigned kind = takes & (TAKES_REAL | TAKES_COMPLEX);
     return !takes ? "no input" : names[timing / TAKES_STREAM - 1][kind / TAKES_REAL - 1];
+}
+
+void respond_as_wire(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                     double complex *gains, unsigned count)
+{
+    (void)tuning, (void)route;
+    for (unsigned i = 0; module->latency && i < count; i++)
+        gains[i] *= tone_delayed(tones[i], module->latency);
+}
+
+Stay module_stay(const Module *module)
+{
+    return module->type->stay ? module->type->stay(module)
+                              : (Stay){module->latency, module->latency, 0};
+}
+
+unsigned module_route_count(const Module *module)
+{
+    if (module->type->flow == CHANNELS_MIXED)
+        return module->in.channels * module->out.channels;
+    return larger(module->out.channels,
+                  module->type->takes ? module->in.channels : module->level_count);
+}
+
+Route module_route(const Module *module, unsigned index)
+{
+    const unsigned in = larger(module->in.channels, 1);
+    const unsigned out = module->out.channels;
+    if (module->type->flow == CHANNELS_MIXED)
+        return (Route){index % in, index / in};
+    if (module->type->flow == CHANNELS_PAIRED)
+        return (Route){index * in / larger(in, out), index * out / larger(in, out)};
+    return (Route){index % in, index % out};
+}
+
+bool module_is_exact(const Module *module)
+{
+    return module->type->respond && !(module->traits & INEXACT) && module->source_count == 1;
 }
 
 static uint64_t add_values(uint64_t sum, const Value *values, size_t count)

@@ -6,6 +6,7 @@
 #include "dsp/base/report.h"
 #include "dsp/module/param.h"
 #include "dsp/module/ramp.h"
+#include "dsp/module/response.h"
 
 enum { CHAIN_INPUT = -1 }; // in place of a module's index
 
@@ -21,7 +22,15 @@ typedef struct {
     unsigned channel; // from 0
 } Outlet;
 
+// What a module does with one of its inputs.
+typedef enum {
+    INPUT_SOUND,   // passes it on
+    INPUT_FACTOR,  // multiplies its output by it
+    INPUT_CONTROL, // follows it, as a delay's time follows an LFO
+} InputRole;
+
 typedef struct {
+    InputRole role;
     bool given; // in the file, not by default
     unsigned line;
     const Param *drives; // NULL for `in` and `output`
@@ -39,6 +48,14 @@ typedef struct {
 enum { BYPASS, SMOOTHING, COMMON_COUNT };
 extern const Param common_params[COMMON_COUNT];
 
+// A module's traits: the ways in which its response tells less than all about it.
+enum {
+    INEXACT = 1 << 0,           // the response gives the level roughly, and not the phase
+    MOVES_FREQUENCIES = 1 << 1, // a tone comes out at another frequency
+    SLIDES = 1 << 2,            // a new shape is reached by sliding over other frequencies
+    LEVEL_IS_CEILING = 1 << 3,  // its level bounds the output, and does not multiply it
+};
+
 typedef struct ModuleType ModuleType;
 
 typedef struct {
@@ -54,11 +71,13 @@ typedef struct {
     Format in; // no channels, for a generator
 
     // plan() changes those of these that it needs to.
-    Format out;          // starts as `in`
-    unsigned channels;   // that an EACH parameter serves; starts as the input's
-    unsigned elements;   // if not 0, an EACH parameter has this many numbers instead
-    unsigned latency;    // samples
-    size_t tuning_size;  // bytes
+    Format out;           // starts as `in`
+    unsigned channels;    // that an EACH parameter serves; starts as the input's
+    unsigned elements;    // if not 0, an EACH parameter has this many numbers instead
+    unsigned latency;     // samples
+    size_t tuning_size;   // bytes
+    unsigned level_count; // see tune(): none, one for all routes, or one for each
+    unsigned traits;
     unsigned loop_piece; // set by plan_loop()
 
     // The chain's own notes.
@@ -108,11 +127,21 @@ struct ModuleType {
     bool (*plan_loop)(Module *module);
     // Makes the state, which keeps no pointer into `module`. NULL if the arena failed.
     void *(*create)(const Module *module, Arena *arena);
-    // Turns the live values into tuning_size plain bytes. Costly maths belongs here.
+    // Turns the live values into a tuning of tuning_size plain bytes; the same values give the
+    // same bytes. It begins with level_count doubles, the *levels*: linear factors that ramp. The
+    // rest is the *shape*. The levels of one tuning may be played with the shape of another.
+    // Costly maths belongs here.
     void (*tune)(const Module *module, void *tuning);
-    // For how many samples, beyond its latency, its input stays in it at its present values.
-    // A reload waits that long before a new module is heard.
-    double (*memory)(const Module *module);
+    // Multiplies each gain by what the tuning's shape does to that tone on one route, latency
+    // included. It reads no live value and no Setting. Without it, any change of shape is taken
+    // to make some frequencies louder and others quieter.
+    void (*respond)(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count);
+    // For a filter: writes up to `room` frequencies at which its response has a peak, a notch or an
+    // edge, since a grid could miss those. Returns how many.
+    unsigned (*landmarks)(const Module *module, const void *tuning, double *turns, unsigned room);
+    // How long sound stays in it at its present values. Without this, for its latency.
+    Stay (*stay)(const Module *module);
     // Copies measurements to the READ_ONLY values while the audio thread runs: use atomics.
     void (*read)(const void *state, Module *module);
 
@@ -124,7 +153,23 @@ struct ModuleType {
     void (*process)(void *state, const Block *block);
     // In a loop, process() may not read the input; it comes here once the loop has run.
     void (*absorb)(void *state, const Block *block);
+    // Before its first block, for a module that replaces one with the same † settings: takes over
+    // what is not sound, such as an oscillator's phase.
+    void (*resume)(void *state, const void *old_state);
 };
+
+// The respond() of a type whose shape only delays the sound by its latency.
+void respond_as_wire(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                     double complex *gains, unsigned count);
+
+Stay module_stay(const Module *module);
+
+// Route r has level r % level_count. A generator has a route for each level or output channel.
+unsigned module_route_count(const Module *module);
+Route module_route(const Module *module, unsigned index);
+
+// Does respond() give its level and its phase?
+bool module_is_exact(const Module *module);
 
 // Differs when its own live values do.
 uint64_t module_checksum(const Module *module);

@@ -28,6 +28,7 @@ enum {
     PRECISE = 1 << 7,        // a float is too coarse for it
     FRACTIONAL = 1 << 8,     // a COUNT that need not be whole
     RAGGED = 1 << 9,         // a TABLE of rows of any length; short ones get zeros in front
+    FACTOR = 1 << 10,        // a signal that drives it multiplies the output
 };
 
 typedef struct Value Value;

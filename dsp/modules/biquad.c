@@ -28,6 +28,24 @@ static void tune(const Module *module, void *bytes)
     section_unroll(&tuning->unrolled, &tuning->section);
 }
 
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)module, (void)route;
+    sections_respond(&((const Tuning *)tuning)->section, 1, tones, gains, count);
+}
+
+static unsigned landmarks(const Module *module, const void *tuning, double *turns, unsigned room)
+{
+    (void)module;
+    return sections_landmarks(&((const Tuning *)tuning)->section, 1, turns, room);
+}
+
+static Stay stay(const Module *module)
+{
+    return (Stay){.ringing = filter_ringing(module->values, module->rate)};
+}
+
 static void *create(const Module *module, Arena *arena)
 {
     const unsigned planes = format_planes(module->in);
@@ -92,6 +110,9 @@ const ModuleType biquad_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond,
+    .landmarks = landmarks,
+    .stay = stay,
     .retune = retune,
     .process = process,
 };

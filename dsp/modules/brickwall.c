@@ -44,10 +44,10 @@ static const Param params[PARAM_COUNT] = {
 };
 // clang-format on
 
+// A tuning is the gain of each filter, and then its band.
 typedef struct {
-    Mode mode;
-    double low, high, stop_gain, factor;
-} Tuning;
+    double mode, low, high, stop_gain;
+} Band;
 
 // One filter: a channel of the input or of the output, whichever has more.
 typedef struct {
@@ -105,7 +105,8 @@ static bool plan(Module *module, Report *report)
     warn_of_wrong_edge(module, report);
     values[LENGTH].numbers[0] += whole(&values[LENGTH]) % 2;
     module->latency = (whole(&values[LENGTH]) + transform_size(values)) / 2;
-    module->tuning_size = module->channels * sizeof(Tuning);
+    module->tuning_size = module->channels * (sizeof(double) + sizeof(Band));
+    module->level_count = module->channels;
     return true;
 }
 
@@ -152,11 +153,47 @@ static void tune(const Module *module, void *bytes)
 {
     const Value *values = module->values;
     const double share = (double)module->out.channels / module->channels;
-    Tuning *tunings = bytes;
-    for (unsigned i = 0; i < module->channels; i++)
-        tunings[i] =
-            (Tuning){(Mode)values[MODE].numbers[i], values[LOW].numbers[i], values[HIGH].numbers[i],
-                     values[STOP_GAIN].numbers[i], share * from_db(values[GAIN].numbers[i])};
+    double *factors = bytes;
+    Band *bands = (Band *)(factors + module->channels);
+    for (unsigned i = 0; i < module->channels; i++) {
+        factors[i] = share * from_db(values[GAIN].numbers[i]);
+        bands[i] = (Band){values[MODE].numbers[i], values[LOW].numbers[i], values[HIGH].numbers[i],
+                          values[STOP_GAIN].numbers[i]};
+    }
+}
+
+static const Band *bands_in(const void *tuning, unsigned count)
+{
+    return (const Band *)((const double *)tuning + count);
+}
+
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    const Band *band = &bands_in(tuning, module->channels)[route];
+    const double low = band->mode == LOWPASS ? 0 : band->low / module->rate;
+    const double high = band->mode == HIGHPASS ? 0.5 : band->high / module->rate;
+    respond_as_wire(module, tuning, route, tones, gains, count);
+    for (unsigned i = 0; i < count; i++) {
+        const bool is_inside =
+            tones[i].turns >= fmin(low, high) && tones[i].turns <= fmax(low, high);
+        gains[i] *= is_inside == (band->mode == BANDSTOP) ? band->stop_gain : 1;
+    }
+}
+
+static unsigned landmarks(const Module *module, const void *tuning, double *turns, unsigned room)
+{
+    const Band *bands = bands_in(tuning, module->channels);
+    const unsigned count = smaller(2 * module->channels, room);
+    for (unsigned i = 0; i < count; i++)
+        turns[i] = (i % 2 ? bands[i / 2].high : bands[i / 2].low) / module->rate;
+    return count;
+}
+
+// Near an edge, sound is smeared over a whole transform.
+static Stay stay(const Module *module)
+{
+    return (Stay){.most = 2.0 * module->latency};
 }
 
 // The overlap of frames is the fade for everything but the gain.
@@ -164,13 +201,15 @@ static Retuned retune(void *state, const void *bytes, Span span)
 {
     Wall *wall = state;
     const Span at_once = {span.start, 0};
-    const Tuning *tuning = bytes;
-    for (Side *side = wall->sides; side < wall->sides + wall->side_count; side++, tuning++) {
-        side->mode = tuning->mode;
-        ramp_to(&side->low.ramp, tuning->low, at_once);
-        ramp_to(&side->high.ramp, tuning->high, at_once);
-        ramp_to(&side->stop_gain.ramp, tuning->stop_gain, at_once);
-        ramp_to(&side->factor, tuning->factor, span);
+    const double *factors = bytes;
+    const Band *bands = bands_in(bytes, wall->side_count);
+    for (unsigned i = 0; i < wall->side_count; i++) {
+        Side *side = &wall->sides[i];
+        side->mode = (Mode)bands[i].mode;
+        ramp_to(&side->low.ramp, bands[i].low, at_once);
+        ramp_to(&side->high.ramp, bands[i].high, at_once);
+        ramp_to(&side->stop_gain.ramp, bands[i].stop_gain, at_once);
+        ramp_to(&side->factor, factors[i], span);
     }
     return RAMPING;
 }
@@ -252,6 +291,11 @@ static void process(void *state, const Block *block)
     }
 }
 
+static void resume(void *state, const void *old_state)
+{
+    ((Wall *)state)->position = ((const Wall *)old_state)->position;
+}
+
 const ModuleType brickwall_module = {
     .name = "brickwall",
     .help = "A steep band filter that works on the bins of an FFT",
@@ -263,6 +307,10 @@ const ModuleType brickwall_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond,
+    .landmarks = landmarks,
+    .stay = stay,
     .retune = retune,
     .process = process,
+    .resume = resume,
 };

@@ -7,6 +7,7 @@ static bool plan(Module *module, Report *report)
 {
     module->out.channels = module->in.channels / 2;
     module->out.is_complex = true;
+    module->traits = INEXACT;
     return module->in.channels % 2 == 0 ||
            report_error(report, module->line,
                         "it pairs channels, and gets %u; give it an even number, or use "
@@ -30,5 +31,6 @@ const ModuleType complex_module = {
     .takes = TAKES_REAL | TAKES_STREAM | TAKES_FRAMES,
     .flow = CHANNELS_PAIRED,
     .plan = plan,
+    .respond = respond_as_wire,
     .process = process,
 };

@@ -36,6 +36,8 @@ static bool plan(Module *module, Report *report)
     const Setting *given = module->values[SOURCE_FILE].given;
     const Sound *response = response_of(module);
     module->tuning_size = sizeof(double);
+    module->level_count = 1;
+    module->traits = INEXACT; // summing the taps for each tone would take too long
     if (!given)
         return report_error(report, module->line,
                             "it needs an impulse response, such as file = \"room.wav\";");
@@ -76,6 +78,11 @@ static void tune(const Module *module, void *tuning)
     *(double *)tuning = from_db(number(&module->values[GAIN]));
 }
 
+static Stay stay(const Module *module)
+{
+    return (Stay){.most = taps_of(module)};
+}
+
 static Retuned retune(void *state, const void *tuning, Span span)
 {
     Convolver *convolver = state;
@@ -101,7 +108,8 @@ const ModuleType convolver_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
-    .memory = taps_of,
+    .respond = respond_as_wire,
+    .stay = stay,
     .retune = retune,
     .process = process,
 };

@@ -104,6 +104,28 @@ static void tune(const Module *module, void *tuning)
     }
 }
 
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    const size_t stages = stages_of(module->values);
+    sections_respond((const Section *)tuning + route / module->in.channels * stages,
+                     (unsigned)stages, tones, gains, count);
+}
+
+static unsigned landmarks(const Module *module, const void *tuning, double *turns, unsigned room)
+{
+    return sections_landmarks(tuning, stages_of(module->values), turns, room);
+}
+
+// The sharpest stage at the lowest frequency rings longest, and comes twice.
+static Stay stay(const Module *module)
+{
+    const unsigned order = whole(&module->values[ORDER]);
+    const Biquad sharpest =
+        stage_of(SHAPE_LOWPASS, order, order / 2 - 1, number(&module->values[FREQ]) / module->rate);
+    return (Stay){.ringing = M_SQRT2 * biquad_ringing(&sharpest)};
+}
+
 static Retuned retune(void *state, const void *tuning, Span span)
 {
     (void)span;
@@ -134,6 +156,9 @@ const ModuleType crossover_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond,
+    .landmarks = landmarks,
+    .stay = stay,
     .retune = retune,
     .process = process,
 };

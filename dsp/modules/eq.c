@@ -36,6 +36,7 @@ static bool plan(Module *module, Report *report)
 {
     const Value *bands = &module->values[BANDS];
     module->tuning_size = sizeof(Tuning) + bands->rows * sizeof(Section);
+    module->level_count = 1;
     bool fine = true;
     default_to(&module->values[COEFFS_RATE], module->rate);
     for (unsigned band = 0; band < bands->rows; band++) {
@@ -60,6 +61,30 @@ static void tune(const Module *module, void *bytes)
     tuning->factor = from_db(number(&module->values[GAIN]) + number(&module->values[PREAMP]));
     for (unsigned band = 0; band < bands->rows; band++)
         tuning->sections[band] = filter_tune(value_members(bands, band), module->rate);
+}
+
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)route;
+    sections_respond(((const Tuning *)tuning)->sections, module->values[BANDS].rows, tones, gains,
+                     count);
+}
+
+static unsigned landmarks(const Module *module, const void *tuning, double *turns, unsigned room)
+{
+    return sections_landmarks(((const Tuning *)tuning)->sections, module->values[BANDS].rows, turns,
+                              room);
+}
+
+// Bands that ring alike, as in a steep filter, ring longer than any one of them.
+static Stay stay(const Module *module)
+{
+    const Value *bands = &module->values[BANDS];
+    double ringing = 0;
+    for (unsigned band = 0; band < bands->rows; band++)
+        ringing = hypot(ringing, filter_ringing(value_members(bands, band), module->rate));
+    return (Stay){.ringing = ringing};
 }
 
 static Retuned retune(void *state, const void *bytes, Span span)
@@ -103,6 +128,9 @@ const ModuleType eq_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond,
+    .landmarks = landmarks,
+    .stay = stay,
     .retune = retune,
     .process = process,
 };

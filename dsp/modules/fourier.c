@@ -24,7 +24,7 @@ static bool is_transform_size(unsigned size)
     return is_power_of_two(size) && size >= SMALLEST_TRANSFORM && size <= LARGEST_TRANSFORM;
 }
 
-static bool plan_cfft(Module *module, Report *report)
+static bool plan_bins(Module *module, Report *report)
 {
     module->out.is_complex = true;
     return is_transform_size(module->in.size) ||
@@ -37,7 +37,14 @@ static bool plan_cfft(Module *module, Report *report)
 static bool plan_fft(Module *module, Report *report)
 {
     module->out.size = module->in.size / 2 + 1;
-    return plan_cfft(module, report);
+    return plan_bins(module, report);
+}
+
+// An fft is undone by its ifft. Nothing says that a cfft is.
+static bool plan_cfft(Module *module, Report *report)
+{
+    module->traits = INEXACT;
+    return plan_bins(module, report);
 }
 
 static bool plan_ifft(Module *module, Report *report)
@@ -115,6 +122,7 @@ const ModuleType fft_module = {
     .takes = TAKES_REAL | TAKES_FRAMES,
     .plan = plan_fft,
     .create = create_real,
+    .respond = respond_as_wire,
     .process = process_fft,
 };
 
@@ -126,6 +134,7 @@ const ModuleType ifft_module = {
     .takes = TAKES_COMPLEX | TAKES_FRAMES,
     .plan = plan_ifft,
     .create = create_real,
+    .respond = respond_as_wire,
     .process = process_ifft,
 };
 
@@ -140,5 +149,6 @@ const ModuleType cfft_module = {
     .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_FRAMES,
     .plan = plan_cfft,
     .create = create_cfft,
+    .respond = respond_as_wire,
     .process = process_cfft,
 };

@@ -35,6 +35,8 @@ static bool plan(Module *module, Report *report)
     default_to(&values[PAD_TO], number(&values[SIZE]));
     module->out.size = whole(&values[PAD_TO]);
     module->out.hop = whole(&values[HOP]);
+    module->out.window = (Window)whole(&values[WINDOW]);
+    module->out.windowed = whole(&values[SIZE]);
     module->latency = whole(&values[SIZE]);
     return module->out.size >= whole(&values[SIZE]) ||
            report_error(report, line_of(module, &values[PAD_TO]),
@@ -80,5 +82,6 @@ const ModuleType frame_module = {
     .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_STREAM,
     .plan = plan,
     .create = create,
+    .respond = respond_as_wire,
     .process = process,
 };

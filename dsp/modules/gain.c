@@ -22,6 +22,7 @@ static bool plan(Module *module, Report *report)
 {
     (void)report;
     module->tuning_size = module->channels * sizeof(double);
+    module->level_count = module->channels;
     return true;
 }
 
@@ -72,6 +73,7 @@ const ModuleType gain_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
 };

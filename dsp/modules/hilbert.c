@@ -11,10 +11,15 @@ static bool plan(Module *module, Report *report)
     return true;
 }
 
+static void design(const Module *module, Biquad biquads[2][HILBERT_SECTIONS])
+{
+    hilbert_design(biquads[0], biquads[1], 20 / module->rate, fmin(22000 / module->rate, 0.46));
+}
+
 static void *create(const Module *module, Arena *arena)
 {
     Biquad biquads[2][HILBERT_SECTIONS];
-    hilbert_design(biquads[0], biquads[1], 20 / module->rate, fmin(22000 / module->rate, 0.46));
+    design(module, biquads);
 
     Cascade *paths = ARENA_NEW(arena, Cascade, 2);
     for (unsigned part = 0; part < 2; part++) {
@@ -26,6 +31,27 @@ static void *create(const Module *module, Arena *arena)
         cascade_retune(&paths[part], sections);
     }
     return paths;
+}
+
+// Of the real part.
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)tuning, (void)route;
+    Biquad biquads[2][HILBERT_SECTIONS];
+    design(module, biquads);
+    for (unsigned i = 0; i < HILBERT_SECTIONS; i++) {
+        const Section section = section_design(&biquads[0][i]);
+        sections_respond(&section, 1, tones, gains, count);
+    }
+}
+
+// The first section has the lowest poles.
+static Stay stay(const Module *module)
+{
+    Biquad biquads[2][HILBERT_SECTIONS];
+    design(module, biquads);
+    return (Stay){.ringing = biquad_ringing(&biquads[1][0])};
 }
 
 static void process(void *state, const Block *block)
@@ -45,5 +71,7 @@ const ModuleType hilbert_module = {
     .takes = TAKES_REAL | TAKES_STREAM,
     .plan = plan,
     .create = create,
+    .respond = respond,
+    .stay = stay,
     .process = process,
 };

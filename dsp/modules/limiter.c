@@ -29,7 +29,7 @@ static const Param params[PARAM_COUNT] = {
 
 typedef struct {
     double ceiling, release;
-    unsigned hold;
+    uint64_t hold; // as wide as the rest, so that there is no padding
 } Tuning;
 
 typedef struct {
@@ -53,6 +53,8 @@ static bool plan(Module *module, Report *report)
     (void)report;
     module->latency = (unsigned)lround(number(&module->values[LOOKAHEAD]) * module->rate / 1000);
     module->tuning_size = sizeof(Tuning);
+    module->level_count = 1;
+    module->traits = LEVEL_IS_CEILING;
     return true;
 }
 
@@ -108,7 +110,7 @@ static Retuned retune(void *state, const void *bytes, Span span)
         overtake(limiter, span.start);
     ramp_to(&limiter->ceiling, tuning->ceiling, span);
     limiter->cuts.release = tuning->release;
-    limiter->cuts.hold = tuning->hold;
+    limiter->cuts.hold = (unsigned)tuning->hold;
     return RAMPING;
 }
 
@@ -217,6 +219,7 @@ const ModuleType limiter_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .read = read_reduction,
     .retune = retune,
     .process = process,

@@ -31,14 +31,17 @@ typedef struct {
 typedef struct {
     unsigned slice_length, position;
     unsigned slice, slices_filled;
+    unsigned channel_count;
     Channel channels[];
 } Meter;
 
 static void *create(const Module *module, Arena *arena)
 {
     Meter *meter = arena_take(arena, 1, sizeof(Meter) + module->channels * sizeof(Channel));
-    if (meter)
+    if (meter) {
         meter->slice_length = (unsigned)ceil(module->rate * SLICE_MS / 1000);
+        meter->channel_count = module->channels;
+    }
     return meter;
 }
 
@@ -102,6 +105,17 @@ static void process(void *state, const Block *block)
     }
 }
 
+static void resume(void *state, const void *old_state)
+{
+    Meter *meter = state;
+    const Meter *old = old_state;
+    for (unsigned i = 0; i < meter->channel_count; i++) {
+        meter->channels[i].peak = old->channels[i].peak;
+        meter->channels[i].power = old->channels[i].power;
+        meter->channels[i].clips = old->channels[i].clips;
+    }
+}
+
 const ModuleType meter_module = {
     .name = "meter",
     .help = "Passes its input, and measures its level",
@@ -111,6 +125,8 @@ const ModuleType meter_module = {
     .takes = TAKES_REAL | TAKES_STREAM,
     .only_measures = true,
     .create = create,
+    .respond = respond_as_wire,
     .read = read_levels,
     .process = process,
+    .resume = resume,
 };

@@ -27,7 +27,8 @@ static bool plan(Module *module, Report *report)
                             "come in, and has %u",
                             module->in.channels, matrix->columns);
     module->out.channels = matrix->rows;
-    module->tuning_size = (size_t)matrix->rows * module->in.channels * sizeof(double);
+    module->level_count = matrix->rows * module->in.channels;
+    module->tuning_size = module->level_count * sizeof(double);
     return true;
 }
 
@@ -79,6 +80,7 @@ const ModuleType mix_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
 };

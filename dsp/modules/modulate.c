@@ -47,6 +47,8 @@ static bool plan(Module *module, Report *report)
     module->values[MOD_BIN].high = number(size) / 2;
     module->out.is_complex = true;
     module->tuning_size = sizeof(double);
+    module->traits =
+        INEXACT | MOVES_FREQUENCIES | (is_on(&module->values[CONTINUOUS]) ? SLIDES : 0);
     return true;
 }
 
@@ -166,6 +168,14 @@ static void process(void *state, const Block *block)
     }
 }
 
+static void resume(void *state, const void *old_state)
+{
+    Modulate *modulate = state;
+    const Modulate *old = old_state;
+    modulate->phase = old->phase;
+    modulate->position = old->position;
+}
+
 const ModuleType modulate_module = {
     .name = "modulate",
     .help = "Moves the spectrum, by multiplying with a complex exponential",
@@ -177,6 +187,8 @@ const ModuleType modulate_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
+    .resume = resume,
 };

@@ -8,7 +8,7 @@ enum { BY, PARAM_COUNT };
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
-    [BY] = {.name = "by", .shape = EACH, .flags = SIGNAL | COMPLEX_SIGNAL, .initial = 1,
+    [BY] = {.name = "by", .shape = EACH, .flags = SIGNAL | COMPLEX_SIGNAL | FACTOR, .initial = 1,
         .min = -1e6, .max = 1e6, .high = 1, .help = "Linear factor; a signal may be complex"},
 };
 // clang-format on
@@ -22,6 +22,7 @@ static bool plan(Module *module, Report *report)
 {
     (void)report;
     module->tuning_size = module->channels * sizeof(double);
+    module->level_count = module->channels;
     return true;
 }
 
@@ -89,6 +90,7 @@ const ModuleType multiply_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
 };

@@ -25,6 +25,7 @@ static bool plan(Module *module, Report *report)
     (void)report;
     module->out.channels = whole(&module->values[CHANNELS]);
     module->tuning_size = sizeof(double);
+    module->level_count = 1;
     return true;
 }
 
@@ -61,6 +62,11 @@ static void process(void *state, const Block *block)
     noise->position += block->count;
 }
 
+static void resume(void *state, const void *old_state)
+{
+    ((Noise *)state)->position = ((const Noise *)old_state)->position;
+}
+
 const ModuleType noise_module = {
     .name = "noise",
     .help = "Uniform white noise",
@@ -70,6 +76,8 @@ const ModuleType noise_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
+    .resume = resume,
 };

@@ -1,6 +1,7 @@
 // Adds frames back into a stream.
 #include <string.h>
 
+#include "dsp/base/maths.h"
 #include "dsp/design/window.h"
 #include "dsp/module/module.h"
 #include "dsp/parts/overlap_add.h"
@@ -38,6 +39,24 @@ static void *create(const Module *module, Arena *arena)
     return overlap;
 }
 
+// The mean of both windows' product, times the number of frames that overlap.
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)tuning, (void)route, (void)tones;
+    enum { POINTS = 64 };
+    const Format in = module->in;
+    const unsigned length = smaller(in.windowed, in.size);
+    double sum = 0;
+    for (unsigned i = 0; i < POINTS; i++) {
+        const unsigned at = i * length / POINTS;
+        sum += window_at(in.window, at, in.windowed) *
+               window_at((Window)whole(&module->values[WINDOW]), at, in.size);
+    }
+    for (unsigned i = 0; i < count; i++)
+        gains[i] *= sum / POINTS * length / in.hop;
+}
+
 static void process(void *state, const Block *block)
 {
     Overlap *overlap = state;
@@ -62,6 +81,7 @@ const ModuleType overlap_module = {
     .param_count = PARAM_COUNT,
     .takes = TAKES_REAL | TAKES_COMPLEX | TAKES_FRAMES,
     .plan = plan,
+    .respond = respond,
     .process = process,
     .create = create,
 };

@@ -11,7 +11,7 @@ static const char *const phases[] = {"sine", "cosine", NULL};
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 220,
         .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "The fundamental"},
-    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .initial = 0.5, .min = -1e6, .max = 1e6,
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL | FACTOR, .initial = 0.5, .min = -1e6, .max = 1e6,
         .high = 1, .help = "Linear factor"},
     [HARMONICS] = {.name = "harmonics", .type = COUNT, .flags = FRACTIONAL, .max = 1e6, .high = 100,
         .help = "The most that sound; 0 for all that fit below fs/2"},
@@ -23,7 +23,7 @@ static const Param params[PARAM_COUNT] = {
 // clang-format on
 
 typedef struct {
-    double freq, amplitude, harmonics;
+    double amplitude, freq, harmonics;
 } Tuning;
 
 typedef struct {
@@ -37,6 +37,7 @@ static bool plan(Module *module, Report *report)
     (void)report;
     module->out.channels = 1;
     module->tuning_size = sizeof(Tuning);
+    module->level_count = 1;
     return true;
 }
 
@@ -59,7 +60,7 @@ static void tune(const Module *module, void *tuning)
 {
     const Value *values = module->values;
     const double harmonics = number(&values[HARMONICS]);
-    *(Tuning *)tuning = (Tuning){number(&values[FREQ]), number(&values[AMPLITUDE]),
+    *(Tuning *)tuning = (Tuning){number(&values[AMPLITUDE]), number(&values[FREQ]),
                                  harmonics > 0 ? harmonics : module->rate};
 }
 
@@ -78,6 +79,18 @@ static Retuned retune(void *state, const void *bytes, Span span)
 static double harmonics_at(const PulseShape *shape, double freq)
 {
     return clip(shape->rate / 2 / clip(fabs(freq), 1, INFINITY) - 1, 0, shape->harmonics);
+}
+
+// The harmonics add up, unless they are normalized.
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)route, (void)tones;
+    const Tuning *own = tuning;
+    const double harmonics =
+        harmonics_at(&(PulseShape){.rate = module->rate, .harmonics = own->harmonics}, own->freq);
+    for (unsigned i = 0; !is_on(&module->values[NORMALIZE]) && i < count; i++)
+        gains[i] *= harmonics;
 }
 
 // Do the same harmonics sound all through the block? Under a ramp they do if all fit at both ends.
@@ -121,6 +134,11 @@ static void process(void *state, const Block *block)
     }
 }
 
+static void resume(void *state, const void *old_state)
+{
+    ((Pulse *)state)->phase = ((const Pulse *)old_state)->phase;
+}
+
 const ModuleType pulse_module = {
     .name = "pulse",
     .help = "A band-limited pulse train: equal harmonics, none past fs/2",
@@ -130,6 +148,8 @@ const ModuleType pulse_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond,
     .retune = retune,
     .process = process,
+    .resume = resume,
 };

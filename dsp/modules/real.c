@@ -19,6 +19,7 @@ static bool plan(Module *module, Report *report)
 {
     (void)report;
     module->out.is_complex = false;
+    module->traits = whole(&module->values[PART]) == PART_REAL ? 0 : INEXACT;
     if (whole(&module->values[PART]) == PART_BOTH)
         module->out.channels *= 2;
     return true;
@@ -68,5 +69,6 @@ const ModuleType real_module = {
     .flow = CHANNELS_PAIRED,
     .plan = plan,
     .create = create,
+    .respond = respond_as_wire,
     .process = process,
 };

@@ -5,11 +5,14 @@
 
 enum { FREQ, AMPLITUDE, OFFSET, PHASE, PARAM_COUNT };
 
+// The knobs in the order of a tuning, which has its levels first.
+static const unsigned TUNED[PARAM_COUNT] = {AMPLITUDE, OFFSET, FREQ, PHASE};
+
 // clang-format off
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 440,
         .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "Frequency"},
-    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .initial = 0.5, .min = -1e9, .max = 1e9,
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL | FACTOR, .initial = 0.5, .min = -1e9, .max = 1e9,
         .high = 1, .help = "Peak swing"},
     [OFFSET] = {.name = "offset", .flags = SIGNAL, .min = -1e9, .max = 1e9, .low = -1, .high = 1,
         .help = "Added to the wave"},
@@ -48,6 +51,7 @@ static bool plan(Module *module, Report *report)
     suit_faders(module->values);
     module->out.channels = 1;
     module->tuning_size = PARAM_COUNT * sizeof(double);
+    module->level_count = 2;
     return true;
 }
 
@@ -65,14 +69,14 @@ static void *create(const Module *module, Arena *arena)
 static void tune(const Module *module, void *tuning)
 {
     for (unsigned i = 0; i < PARAM_COUNT; i++)
-        ((double *)tuning)[i] = number(&module->values[i]);
+        ((double *)tuning)[i] = number(&module->values[TUNED[i]]);
 }
 
 static Retuned retune(void *state, const void *tuning, Span span)
 {
     Sine *sine = state;
     for (unsigned i = 0; i < PARAM_COUNT; i++)
-        ramp_to(&sine->knobs[i].ramp, ((const double *)tuning)[i], span);
+        ramp_to(&sine->knobs[TUNED[i]].ramp, ((const double *)tuning)[i], span);
     return RAMPING;
 }
 
@@ -94,6 +98,11 @@ static void process(void *state, const Block *block)
     kernels->sine_varying(block_out(block, 0), &phases, room[0], room[1], room[2], block->count);
 }
 
+static void resume(void *state, const void *old_state)
+{
+    ((Sine *)state)->phase = ((const Sine *)old_state)->phase;
+}
+
 const ModuleType sine_module = {
     .name = "sine",
     .help = "A sine wave, as a tone or as an LFO",
@@ -103,6 +112,8 @@ const ModuleType sine_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .respond = respond_as_wire,
     .retune = retune,
     .process = process,
+    .resume = resume,
 };

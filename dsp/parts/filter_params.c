@@ -145,3 +145,9 @@ Section filter_tune(const Value *values, double rate)
     const Biquad moved = biquad_at_rate(&given, rate / values[COEFFS].rate);
     return section_design(biquad_is_stable(&moved) ? &moved : &given);
 }
+
+double filter_ringing(const Value *values, double rate)
+{
+    const Biquad biquad = biquad_of(values);
+    return biquad_ringing(&biquad) * (values[COEFFS].rate != 0 ? rate / values[COEFFS].rate : 1);
+}

@@ -15,3 +15,6 @@ bool filter_plan(Value *values, const Module *module, Report *report);
 void filter_set_rate(Value *values, double rate);
 
 Section filter_tune(const Value *values, double rate);
+
+// See Stay.
+double filter_ringing(const Value *values, double rate);

@@ -199,6 +199,7 @@ static bool plan(Module *module, Report *report)
     const unsigned taps = delay_times(module)->rows;
     values[values[TAPS].given ? DELAY : TAPS].absent = true;
     module->elements = module->in.size;
+    module->traits = module->elements ? INEXACT : 0;
     module->out.channels = smaller(taps, UINT16_MAX) * module->in.channels;
     module->tuning_size =
         sizeof(DelayTuning) +
@@ -214,12 +215,32 @@ static void tune(const Module *module, void *bytes)
     memcpy(tuning->delays, times->numbers, value_size(times) * sizeof(double));
 }
 
-// What a signal will ask for is not known; a tenth of a second covers the usual sweeps.
-static double memory(const Module *module)
+// As if the interpolator were perfect.
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
 {
-    const double steps = longest_of(delay_times(module)) * delay_reader(module).scale;
-    return fmax(steps * larger(module->in.hop, 1),
-                module->source_count > 1 ? module->rate / 10 : 0);
+    if (module->elements) // each element has a delay of its own
+        return;
+    const Reader reader = delay_reader(module);
+    const double samples = reader_steps(&reader, ((const DelayTuning *)tuning)->delays[route]);
+    for (unsigned i = 0; i < count; i++)
+        gains[i] *= tone_delayed(tones[i], samples);
+}
+
+// What a signal will ask for is not known; a tenth of a second covers the usual sweeps.
+static Stay stay(const Module *module)
+{
+    const Value *times = delay_times(module);
+    const Reader reader = delay_reader(module);
+    const double step = larger(module->in.hop, 1);
+    Stay result = {.least = INFINITY};
+    for (size_t i = 0; i < value_size(times); i++) {
+        result.least = fmin(result.least, floor(reader_steps(&reader, times->numbers[i])) * step);
+        result.most = fmax(result.most, ceil(reader_steps(&reader, times->numbers[i])) * step);
+    }
+    if (module->source_count > 1)
+        return (Stay){.most = fmax(result.most, module->rate / 10)};
+    return result;
 }
 
 const ModuleType delay_module = {
@@ -234,7 +255,8 @@ const ModuleType delay_module = {
     .plan_loop = plan_loop,
     .create = delay_create,
     .tune = tune,
-    .memory = memory,
+    .respond = respond,
+    .stay = stay,
     .retune = delay_retune,
     .process = delay_process,
     .absorb = delay_absorb,
