@@ -1,7 +1,5 @@
 #include "daemon/saved/identity.h"
 
-#include <string.h>
-
 #include "daemon/base/number.h"
 
 uint32_t identity_of_band(const Value *bands, unsigned row)
@@ -75,8 +73,5 @@ const Value *bands_of(const Module *module)
 
 const Value *unit_of(const Module *module)
 {
-    for (unsigned i = 0; i < module->type->param_count; i++)
-        if (strcmp(module->values[i].param->name, "unit") == 0)
-            return &module->values[i];
-    return NULL;
+    return module_value_for(module, PURPOSE_UNIT);
 }

@@ -76,8 +76,8 @@ static bool is_bookkeeping(const char *name, bool is_top)
 static bool is_in_another_unit(const Loader *loader, const Entry *entry, const Setting *group)
 {
     const Value *unit = unit_of(entry->module);
-    const Setting *saved = setting_find(group, "unit");
-    if (!unit || !saved || entry->value->unit == entry->value->param->unit ||
+    const Setting *saved = unit ? setting_find(group, unit->param->name) : NULL;
+    if (!saved || entry->value->unit == entry->value->param->unit ||
         (saved->kind == IS_TEXT ? param_find_choice(unit->param, saved->text) : saved->number) ==
             number(unit))
         return false;
@@ -143,13 +143,13 @@ static void apply_group(Loader *loader, Module *module, Value *values, unsigned 
 // A cut stays: it may be somebody's volume control.
 static void apply_past_new_file(Loader *loader, Module *module, const Setting *group)
 {
-    const Setting *saved = setting_find(group, "gain");
-    const Value *gain = find_value(module->values, module->type->param_count, "gain");
+    const Value *gain = module_value_for(module, PURPOSE_VOLUME);
+    const Setting *saved = gain ? setting_find(group, gain->param->name) : NULL;
     Setting cut = saved ? *saved : (Setting){0};
     loader->overruled = true;
     report_warning(loader->report, group->line, "module \"%s\" has other filters in its file now",
                    module->name);
-    if (saved && gain && saved->kind == IS_NUMBER && saved->number < number(gain))
+    if (saved && saved->kind == IS_NUMBER && saved->number < number(gain))
         apply_group(loader, module, module->values, module->type->param_count,
                     &(Setting){.kind = IS_GROUP, .items = &cut, .count = 1});
 }

@@ -63,6 +63,12 @@ bool module_is_exact(const Module *module)
     return module->type->respond && !(module->traits & INEXACT) && module->source_count == 1;
 }
 
+const Value *module_value_for(const Module *module, Purpose purpose)
+{
+    const Param *param = param_for(module->type->params, module->type->param_count, purpose);
+    return param ? &module->values[param - module->type->params] : NULL;
+}
+
 static uint64_t add_values(uint64_t sum, const Value *values, size_t count)
 {
     for (const Value *value = values; value < values + count; value++) {

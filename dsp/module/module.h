@@ -171,6 +171,9 @@ Route module_route(const Module *module, unsigned index);
 // Does respond() give its level and its phase?
 bool module_is_exact(const Module *module);
 
+// The module's value that has this purpose, or NULL.
+const Value *module_value_for(const Module *module, Purpose purpose);
+
 // Differs when its own live values do.
 uint64_t module_checksum(const Module *module);
 

@@ -4,6 +4,14 @@
 
 #include "dsp/base/maths.h"
 
+const Param *param_for(const Param *params, unsigned count, Purpose purpose)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (params[i].purpose == purpose)
+            return &params[i];
+    return NULL;
+}
+
 unsigned param_choice_count(const Param *param)
 {
     unsigned count = 0;

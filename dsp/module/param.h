@@ -31,6 +31,13 @@ enum {
     FACTOR = 1 << 10,        // a signal that drives it multiplies the output
 };
 
+// What a parameter is for, where code outside its module must know. A table has each at most once.
+typedef enum {
+    PURPOSE_NONE,
+    PURPOSE_UNIT,   // a choice that says what the module's times are counted in
+    PURPOSE_VOLUME, // the gain of the whole module, in dB
+} Purpose;
+
 typedef struct Value Value;
 
 // For parameters that depend on each other. `group` is the array of values that holds them.
@@ -50,6 +57,7 @@ typedef struct Param {
     ParamType type;
     ParamShape shape;
     unsigned flags;
+    Purpose purpose;
     unsigned length;
     const char *unit;
     double initial, min, max;
@@ -115,6 +123,9 @@ static inline bool param_is_per_channel(const Param *param)
 {
     return param->shape != SINGLE && param->shape != LIST && !(param->flags & RAGGED);
 }
+
+// The parameter of a table that has this purpose, or NULL.
+const Param *param_for(const Param *params, unsigned count, Purpose purpose);
 
 unsigned param_choice_count(const Param *param);
 

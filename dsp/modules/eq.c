@@ -11,7 +11,7 @@ static const Param params[PARAM_COUNT] = {
         .members = filter_params, .member_count = FILTER_PARAM_COUNT,
         .help = "Up to 256 filters, each a group with the parameters of a biquad"},
     [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -60, .high = 12,
-        .help = "Level change after the bands"},
+        .purpose = PURPOSE_VOLUME, .help = "Level change after the bands"},
     [SOURCE_FILE] = {.name = "file", .type = PATH, .flags = STRUCTURAL,
         .help = "Equalizer APO, AutoEq, Room EQ Wizard or miniDSP text; its bands come first"},
     [PREAMP] = {.name = "preamp", .unit = "dB", .flags = STRUCTURAL, .min = -120, .max = 40,

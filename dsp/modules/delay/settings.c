@@ -21,7 +21,7 @@ static const Param params[DELAY_PARAM_COUNT] = {
     [TAPS] = {.name = "taps", .shape = LIST_OF_EACH, .flags = SIGNAL | PLANNED_RANGE,
         .initial_text = "none", .help = "In place of delay: a list of delays, one for each tap"},
     [UNIT] = {.name = "unit", .type = CHOICE, .flags = STRUCTURAL, .choices = units,
-        .help = "Of delay, taps and maxDelay; sound covers 343 m a second"},
+        .purpose = PURPOSE_UNIT, .help = "Of delay, taps and maxDelay; sound covers 343 m a second"},
     [MAX_DELAY] = {.name = "maxDelay", .flags = STRUCTURAL | PLANNED_RANGE,
         .initial_text = "1 s, or twice the longest given",
         .help = "The longest delay, in unit; up to 60 s, or 100 frames if that is longer"},
