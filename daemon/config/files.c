@@ -104,7 +104,7 @@ static void read_eq(Named *named)
     EqFile eq;
     char *text = text_file_read(named->path, &named->report);
     if (text && eq_file_parse(&eq, text, &named->report)) {
-        named->file->number = eq_checksum(&eq);
+        named->file->checksum = eq_checksum(&eq);
         add_bands(named, &eq);
         bool has_raw = false;
         for (unsigned i = 0; i < eq.count; i++)
@@ -119,9 +119,8 @@ static void read_eq(Named *named)
 
 static void read_impulse(Named *named)
 {
-    uint32_t checksum = 0;
-    named->file->sound = impulse_file_read(named->path, named->arena, &checksum, &named->report);
-    named->file->number = checksum;
+    named->file->sound =
+        impulse_file_read(named->path, named->arena, &named->file->checksum, &named->report);
 }
 
 bool files_find(char path[PATH_MAX], const char *given, const char *config_path)

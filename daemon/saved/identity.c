@@ -59,7 +59,7 @@ uint32_t identity_of_file(const Module *module)
 {
     for (unsigned i = 0; i < module->type->param_count; i++)
         if (module->values[i].param->type == PATH)
-            return whole(&module->values[i]);
+            return module->values[i].checksum;
     return 0;
 }
 

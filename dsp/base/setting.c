@@ -37,6 +37,7 @@ bool setting_equal(const Setting *a, const Setting *b)
     if (!a || !b)
         return a == b;
     bool equal = a->kind == b->kind && a->number == b->number && a->count == b->count &&
+                 a->checksum == b->checksum &&
                  (a->kind != IS_TEXT || strcasecmp(a->text, b->text) == 0);
     for (unsigned i = 0; equal && i < a->count; i++)
         equal = setting_equal(&a->items[i], a->kind == IS_GROUP ? setting_find(b, a->items[i].name)

@@ -1,6 +1,8 @@
 // A configuration as a plain tree, whatever file format it came from.
 #pragma once
 
+#include <stdint.h>
+
 #include "dsp/base/report.h"
 #include "dsp/base/sound.h"
 
@@ -16,7 +18,8 @@ typedef struct Setting {
     unsigned count;
 
     // From the files that a configuration names.
-    const Sound *sound; // what this path holds; `number` then differs if the sound does
+    uint32_t checksum;  // of what the file at this path holds
+    const Sound *sound; // in the file at this path
     bool in_octaves;    // this "q" is a bandwidth, whose Q depends on the sample rate
 } Setting;
 

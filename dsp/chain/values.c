@@ -24,8 +24,6 @@ static bool set_default(const Builder *builder, Value *value, const Param *param
                      .max = param->max * scale};
     if (param->type == SWITCH)
         value->max = 1;
-    if (param->type == PATH)
-        value->max = UINT32_MAX;
     if (param->type == CHOICE)
         value->max = param_choice_count(param) - 1;
     if (param->type == GROUP)
@@ -142,6 +140,7 @@ static bool has_rows(const Param *param, const Setting *given)
 
 static bool read_numbers(Builder *builder, Module *module, Value *value, const Setting *given)
 {
+    value->checksum = given->checksum;
     const bool nested = has_rows(value->param, given);
     const Setting *rows = nested ? given->items : given;
     const unsigned row_count = nested ? given->count : 1;

@@ -17,40 +17,10 @@ typedef struct {
     Feeders reach;
 } Matcher;
 
-// Compares the † settings, or the live values.
-static bool same_values(const Value *a, const Value *b, size_t count, bool live)
-{
-    for (const Value *end = a + count; a < end; a++, b++) {
-        const bool counts = live ? param_is_live(a->param) : a->param->flags & STRUCTURAL;
-        if (a->absent != b->absent || a->rows != b->rows || a->columns != b->columns ||
-            (a->signals && memcmp(a->signals, b->signals, a->rows * sizeof(unsigned)) != 0))
-            return false;
-        if (a->param->type == GROUP) {
-            if (!same_values(a->members, b->members, (size_t)a->rows * a->param->member_count,
-                             live))
-                return false;
-        } else if (counts && memcmp(a->numbers, b->numbers, value_size(a) * sizeof(double)) != 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool same_structure(const Module *old, const Module *module)
-{
-    if (old->type != module->type || old->loop_piece != module->loop_piece ||
-        old->source_count != module->source_count)
-        return false;
-    for (unsigned i = 0; i < module->source_count; i++)
-        if (!format_equal(old->sources[i].format, module->sources[i].format))
-            return false;
-    return same_values(old->values, module->values, module->type->param_count, false);
-}
-
 static bool is_retuned(const Module *old, const Module *module)
 {
     return module_is_bypassed(old) != module_is_bypassed(module) ||
-           !same_values(old->values, module->values, module->type->param_count, true);
+           !module_same_values(old, module);
 }
 
 static bool same_source(const Matcher *matcher, const Source *old, const Source *source)
@@ -134,7 +104,7 @@ static void find_twins(Matcher *matcher)
     for (unsigned i = 0; i < chain->module_count; i++) {
         const Module *twin = chain_find(matcher->old, chain->modules[i].name);
         matcher->twins[i] =
-            twin && same_structure(twin, &chain->modules[i]) ? (int)twin->index : -1;
+            twin && module_same_structure(twin, &chain->modules[i]) ? (int)twin->index : -1;
         all &= matcher->twins[i] == (int)i;
     }
     all = all && same_output(matcher);

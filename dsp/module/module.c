@@ -69,6 +69,42 @@ const Value *module_value_for(const Module *module, Purpose purpose)
     return param ? &module->values[param - module->type->params] : NULL;
 }
 
+// Compares the live values, or else the † settings.
+static bool same_values(const Value *a, const Value *b, size_t count, bool live)
+{
+    for (const Value *end = a + count; a < end; a++, b++) {
+        const bool counts = live ? param_is_live(a->param) : a->param->flags & STRUCTURAL;
+        if (a->absent != b->absent || a->rows != b->rows || a->columns != b->columns ||
+            a->checksum != b->checksum ||
+            (a->signals && memcmp(a->signals, b->signals, a->rows * sizeof(unsigned)) != 0))
+            return false;
+        if (a->param->type == GROUP) {
+            if (!same_values(a->members, b->members, (size_t)a->rows * a->param->member_count,
+                             live))
+                return false;
+        } else if (counts && memcmp(a->numbers, b->numbers, value_size(a) * sizeof(double)) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool module_same_structure(const Module *a, const Module *b)
+{
+    if (a->type != b->type || a->loop_piece != b->loop_piece || a->source_count != b->source_count)
+        return false;
+    for (unsigned i = 0; i < a->source_count; i++)
+        if (a->sources[i].drives != b->sources[i].drives ||
+            !format_equal(a->sources[i].format, b->sources[i].format))
+            return false;
+    return same_values(a->values, b->values, a->type->param_count, false);
+}
+
+bool module_same_values(const Module *a, const Module *b)
+{
+    return same_values(a->values, b->values, a->type->param_count, true);
+}
+
 static uint64_t add_values(uint64_t sum, const Value *values, size_t count)
 {
     for (const Value *value = values; value < values + count; value++) {

@@ -174,6 +174,14 @@ bool module_is_exact(const Module *module);
 // The module's value that has this purpose, or NULL.
 const Value *module_value_for(const Module *module, Purpose purpose);
 
+// Have they the same type, the same † settings, files with the same contents, and inputs of the
+// same formats? Then either can take the other's tuning and state.
+bool module_same_structure(const Module *a, const Module *b);
+
+// For two of the same structure: are their own live values equal? Bypass and smoothing do not
+// count.
+bool module_same_values(const Module *a, const Module *b);
+
 // Differs when its own live values do.
 uint64_t module_checksum(const Module *module);
 

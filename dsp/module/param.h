@@ -80,7 +80,8 @@ struct Value {
     Value *members;    // of a GROUP: member_count for each row
     const char *unit;
     double min, max, low, high;
-    double rate; // of coefficients that are for another sample rate than the chain's; else 0
+    double rate;       // of coefficients that are for another sample rate than the chain's; else 0
+    uint32_t checksum; // of a PATH: of what its file holds
 };
 
 static inline double number(const Value *value)
