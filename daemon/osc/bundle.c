@@ -91,7 +91,7 @@ bool bundle_apply(Server *server, const Peer *peer, const Message *messages, uns
 {
     Store *store = server->parts.setup->store;
     Refusal refusal;
-    if (!bundle_try(server, peer, messages, count, &refusal) || !store_judge(store, &refusal)) {
+    if (!bundle_try(server, peer, messages, count, &refusal) || !store_check(store, &refusal)) {
         store_roll_back(store);
         server_refuse(server, peer, refusal.address, refusal.reason);
         return false;

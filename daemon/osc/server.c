@@ -151,7 +151,7 @@ static bool judge_timed(Server *server, const Peer *peer, const Packet *packet, 
          i += messages_at_one_time(messages + i, packet->count - i))
         parts++;
     // Bundles that are waiting may yet make a filter take what it would now refuse.
-    fine = fine && (earlier || store_judge(store, refusal));
+    fine = fine && (earlier || store_check(store, refusal));
     store_roll_back(store);
     if (!fine)
         return false;

@@ -39,7 +39,7 @@ static bool apply_bundle(const Setup *setup, const Script *script, unsigned firs
             report_warning(report, script->lines[i], "%s: clipped to its range, or rounded",
                            refusal->address);
     }
-    fine = fine && store_judge(setup->store, refusal);
+    fine = fine && store_check(setup->store, refusal);
     (fine ? store_commit : store_roll_back)(setup->store);
     return fine;
 }

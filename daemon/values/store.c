@@ -97,7 +97,7 @@ static const char *objection(const Store *store, const Entry *entry)
     return rules->why_wrong ? rules->why_wrong(entry->group) : NULL;
 }
 
-bool store_judge(const Store *store, Refusal *refusal)
+bool store_check(const Store *store, Refusal *refusal)
 {
     for (unsigned i = 0; i < store->touched.count; i++) {
         const unsigned module = store->touched.members[i];

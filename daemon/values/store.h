@@ -79,7 +79,7 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
 void store_write_configured(Store *store, const char *address);
 
 // Can the result of the transaction stand?
-MUST_USE bool store_judge(const Store *store, Refusal *refusal);
+MUST_USE bool store_check(const Store *store, Refusal *refusal);
 void store_commit(Store *store);
 void store_roll_back(Store *store);
 

@@ -82,7 +82,7 @@ void fuzz_state(const uint8_t *bytes, size_t size)
         Stage stage = stage_open();
         Refusal refusal;
         snapshot_apply(stage.setup.store, snapshot, "", &report);
-        REQUIRE(store_judge(stage.setup.store, &refusal));
+        REQUIRE(store_check(stage.setup.store, &refusal));
         store_commit(stage.setup.store);
         stage_close(&stage);
     }

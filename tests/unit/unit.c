@@ -88,7 +88,7 @@ bool rig_set(Rig *rig, const char *address, double number)
     bool exact = true;
     const bool taken =
         setup_set(&rig->setup, &(Message){address, &arg, 1, 0}, &effort, &exact, &refusal) &&
-        store_judge(rig->setup.store, &refusal);
+        store_check(rig->setup.store, &refusal);
     (taken ? store_commit : store_roll_back)(rig->setup.store);
     return taken;
 }
