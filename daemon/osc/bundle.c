@@ -1,6 +1,7 @@
 // Applies messages that belong together: all of them, or none.
 #include <stdlib.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/osc/server_state.h"
 #include "daemon/values/target.h"
 
@@ -92,12 +93,12 @@ bool bundle_apply(Server *server, const Peer *peer, const Message *messages, uns
     Store *store = server->parts.setup->store;
     Refusal refusal;
     if (!bundle_try(server, peer, messages, count, &refusal) || !store_check(store, &refusal)) {
-        store_roll_back(store);
+        setup_roll_back(server->parts.setup);
         server_refuse(server, peer, refusal.address, refusal.reason);
         return false;
     }
     feedback_note_changes(&server->feedback);
-    store_commit(store);
+    setup_commit(server->parts.setup, steady_clock());
     for (unsigned i = 0; i < count; i++)
         act(&(Request){server, peer, &messages[i], NULL}, server->exact[i]);
     return true;

@@ -106,7 +106,7 @@ static bool load(const Request *request, Refusal *refusal)
     if (!check_name(request, 2, refusal) ||
         (message->count == 2 && !arg_to_number(&message->args[1], &seconds, refusal)))
         return false;
-    glide_ask(server->parts.setup->store, seconds);
+    glide_ask(server->parts.setup->glide, seconds);
     return presets_load(server->parts.presets, name_in(request), server->parts.setup->store,
                         message->address, &server->misfits, refusal);
 }

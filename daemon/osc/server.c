@@ -65,11 +65,11 @@ static void on_barred(void *context, const Peer *peer)
 static void release(Server *server, const Waiting *bundle, const LinkStatus *jack)
 {
     Store *store = server->parts.setup->store;
-    store_flush(store, AT_ONCE);
+    setup_flush(server->parts.setup, AT_ONCE);
     const bool on_time = store_can_flush(store);
     if (bundle_apply(server, &bundle->peer, bundle->messages, bundle->count) &&
         jack->state == LINK_RUNNING && on_time)
-        store_flush(store, jack_link_now() + (bundle->time - wall_clock()));
+        setup_flush(server->parts.setup, jack_link_now() + (bundle->time - wall_clock()));
 }
 
 // Returns how many seconds until the next one is due.
@@ -117,8 +117,8 @@ void server_settle(Server *server)
     double wait = release_due(server);
     reload_command_serve(server);
     Store *store = server->parts.setup->store;
-    wait = fmin(wait, glide_step(store));
-    const bool all_sent = store_flush(store, AT_ONCE);
+    wait = fmin(wait, glide_step(server->parts.setup->glide, steady_clock(), &store->unsent));
+    const bool all_sent = setup_flush(server->parts.setup, AT_ONCE);
     wait = fmin(wait, feedback_send(&server->feedback));
     wait = fmin(wait, answer_pings(server, all_sent));
     wait = all_sent ? wait : fmin(wait, RETRY);
@@ -152,7 +152,7 @@ static bool judge_timed(Server *server, const Peer *peer, const Packet *packet, 
         parts++;
     // Bundles that are waiting may yet make a filter take what it would now refuse.
     fine = fine && (earlier || store_check(store, refusal));
-    store_roll_back(store);
+    setup_roll_back(server->parts.setup);
     if (!fine)
         return false;
 

@@ -1,7 +1,7 @@
 // Live values as libconfig text, shaped like a configuration's modules, and back.
 #pragma once
 
-#include "daemon/values/store.h"
+#include "daemon/values/setup.h"
 
 enum { SNAPSHOT_VERSION = 1 };
 
@@ -11,8 +11,9 @@ enum { SNAPSHOT_VERSION = 1 };
 char *snapshot_write(const Store *store);
 
 // Only those that differ from the configuration, each with what that said: a value is then not
-// applied if the configuration has been edited to say something else.
-char *snapshot_write_changes(const Store *store);
+// applied if the configuration has been edited to say something else. A gliding value is
+// written as it sounds now, so that it does not jump to its target.
+char *snapshot_write_changes(const Setup *setup);
 
 // NULL, after an error, if it is not a snapshot that we can read.
 const Setting *snapshot_parse(const char *text, Arena *arena, Report *report);

@@ -63,12 +63,19 @@ static void write_setting(FILE *out, const Setting *setting)
 typedef struct {
     FILE *out;
     const Store *store;
+    const Glide *glide; // NULL for the targets
     bool only_changes;
 } Writer;
 
+static const Value *value_of(const Writer *writer, const Entry *entry)
+{
+    return writer->glide ? glide_value(writer->glide, entry) : entry->value;
+}
+
 static bool is_wanted(const Writer *writer, const Entry *entry)
 {
-    return entry_is_saved(entry) && (!writer->only_changes || entry_is_changed(entry));
+    return entry_is_saved(entry) &&
+           (!writer->only_changes || entry_is_changed(entry, value_of(writer, entry)));
 }
 
 // What the file says is the same at any sample rate, unlike the values that follow from it.
@@ -94,7 +101,7 @@ static void write_group(const Writer *writer, const Module *module, const Value 
     bool any = false;
     for (const Entry *entry = first; entry < end; entry++) {
         if (entry_is_in(entry, group) && is_wanted(writer, entry)) {
-            write_value(writer->out, entry->value);
+            write_value(writer->out, value_of(writer, entry));
             any = true;
         }
     }
@@ -124,11 +131,11 @@ static void write_module(const Writer *writer, const Module *module)
     fputs(" }", out);
 }
 
-static char *write_all(const Store *store, bool only_changes)
+static char *write_all(const Store *store, const Glide *glide, bool only_changes)
 {
     char *text = NULL;
     size_t size = 0;
-    const Writer writer = {open_memstream(&text, &size), store, only_changes};
+    const Writer writer = {open_memstream(&text, &size), store, glide, only_changes};
     if (!writer.out)
         return NULL;
     fprintf(writer.out, "# Values for Weft. What is left out stays as it is.\nversion = %d;\n",
@@ -155,10 +162,10 @@ static char *write_all(const Store *store, bool only_changes)
 
 char *snapshot_write(const Store *store)
 {
-    return write_all(store, false);
+    return write_all(store, NULL, false);
 }
 
-char *snapshot_write_changes(const Store *store)
+char *snapshot_write_changes(const Setup *setup)
 {
-    return write_all(store, true);
+    return write_all(setup->store, setup->glide, true);
 }

@@ -178,13 +178,11 @@ static void keep_misfits(State *state)
     state->has_misfits = false;
 }
 
-static void save(State *state, Store *store)
+static void save(State *state, const Setup *setup)
 {
     if (state->has_misfits)
         keep_misfits(state);
-    glide_write_present(store); // a restart must not jump to its end
-    FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(store)};
-    store_roll_back(store);
+    FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(setup)};
     char *copy = job.text ? strdup(job.text) : NULL;
     const bool is_news = !copy || !state->saved || strcmp(copy, state->saved) != 0;
     const bool fits = copy && strlen(copy) <= MAX_TEXT_BYTES;
@@ -199,34 +197,34 @@ static void save(State *state, Store *store)
         note_result(state, copy && !fits ? EFBIG : ENOMEM);
 }
 
-static void catch_up(State *state, Store *store)
+static void catch_up(State *state, const Setup *setup)
 {
     void *tag = NULL;
     for (int error = 0; file_writer_collect(state->writer, &tag, &error);)
         note_result(state, error);
-    const bool is_gliding = store->glide.modules.count != 0;
-    if (state->commits != store->commits || is_gliding || state->was_gliding)
+    const bool is_gliding = glide_is_under_way(setup->glide);
+    if (state->commits != setup->store->commits || is_gliding || state->was_gliding)
         state_touch(state);
     state->was_gliding = is_gliding;
-    state->commits = store->commits;
+    state->commits = setup->store->commits;
 }
 
-void state_tend(State *state, Store *store)
+void state_tend(State *state, const Setup *setup)
 {
-    catch_up(state, store);
+    catch_up(state, setup);
     if (state->saves && state->due != 0 && steady_clock() >= state->due &&
         !file_writer_job(state->writer, 0))
-        save(state, store);
+        save(state, setup);
 }
 
-void state_close(State *state, Store *store)
+void state_close(State *state, const Setup *setup)
 {
     if (!state)
         return;
-    if (store)
-        catch_up(state, store);
-    if (store && state->saves && state->due != 0)
-        save(state, store);
+    if (setup)
+        catch_up(state, setup);
+    if (setup && state->saves && state->due != 0)
+        save(state, setup);
     file_writer_stop(state->writer);
     if (state->lock >= 0)
         close(state->lock);

@@ -1,15 +1,15 @@
 // The values that were changed while playing, kept across restarts and reloads.
 #pragma once
 
-#include "daemon/values/store.h"
+#include "daemon/values/setup.h"
 
 typedef struct State State;
 
 // `folder` is NULL to keep nothing. See file_writer.h for `event_fd`.
 State *state_open(const char *folder, int event_fd);
 
-// Saves what is unsaved, unless `store` is NULL, and waits for the disk.
-void state_close(State *state, Store *store);
+// Saves what is unsaved, unless `setup` is NULL, and waits for the disk.
+void state_close(State *state, const Setup *setup);
 
 // The sample rate that the saved values were set at, or `otherwise`.
 double state_rate(const State *state, double otherwise);
@@ -19,7 +19,7 @@ double state_rate(const State *state, double otherwise);
 MUST_USE bool state_restore(State *state, Store *store);
 
 // Call a few times a second: saves if it is time to. Failures are logged, and tried again.
-void state_tend(State *state, Store *store);
+void state_tend(State *state, const Setup *setup);
 
 // After a reload, which may have dropped values.
 void state_touch(State *state);

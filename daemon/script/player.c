@@ -79,7 +79,7 @@ static unsigned send_changes(Player *player, unsigned count)
         const unsigned length = messages_at_one_time(bundle, script->count - player->next);
         Refusal refusal;
         apply_bundle(player->setup, script, player->next, length, &refusal, NULL);
-        store_flush(store, sample);
+        setup_flush(player->setup, sample);
         player->next += length;
     }
     return count;

@@ -55,6 +55,13 @@ static void tell_playing(Daemon *daemon, const LinkStatus *jack)
     daemon->told_realtime = !jack->realtime;
 }
 
+// The next engine starts at the store's values, and must not jump to the glide's end.
+static void halt_glide(Daemon *daemon)
+{
+    if (glide_halt(daemon->setup.glide))
+        daemon_rebind(daemon);
+}
+
 void daemon_follow_jack(Daemon *daemon)
 {
     const LinkStatus jack = jack_link_status(daemon->jack);
@@ -65,16 +72,18 @@ void daemon_follow_jack(Daemon *daemon)
             tell_playing(daemon, &jack);
         else
             log_warning("the JACK server has gone");
-        if (!daemon->is_playing && glide_halt(store)) // the next engine would start at its end
-            daemon_rebind(daemon);
+        if (!daemon->is_playing)
+            halt_glide(daemon);
     }
     if (jack.state == LINK_RUNNING) {
         engine_mute(store->engine, false);
         if (!jack.is_replanning)
             engine_free_old(store->engine);
     } else if (jack.state == LINK_NEEDS_ENGINE) {
+        halt_glide(daemon);
         give_engine(daemon, jack.rate);
     } else if (jack.state == LINK_WAITING) {
+        halt_glide(daemon);
         store_stop_engine(store);
     } else if (jack.state == LINK_FAILED) {
         daemon_stop(daemon, EXIT_FAILED);

@@ -24,13 +24,11 @@ static void keep_identity(const Daemon *daemon, Config *config, Report *report)
 
 // By the same rules as across a restart. A glide stops where it is, rather than jump to its end.
 // If some do not fit, `*unplaced` gets the text of them all, to free().
-static bool bring_values(Store *store, Store *old, char **unplaced, Report *report)
+static bool bring_values(Store *store, const Setup *old, char **unplaced, Report *report)
 {
     Report misfits = {0};
     Arena arena = {0};
-    glide_write_present(old);
     char *text = snapshot_write_changes(old);
-    store_roll_back(old);
     const Setting *changes = text ? snapshot_parse(text, &arena, &misfits) : NULL;
     if (changes)
         snapshot_apply(store, changes, "", &misfits);
@@ -80,7 +78,7 @@ static bool replace(Daemon *daemon, Report *report)
     Config *config = config_load(daemon->options->config, report);
     Store *old = daemon->setup.store;
     if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
-        !bring_values(setup.store, old, &unplaced, report) ||
+        !bring_values(setup.store, &daemon->setup, &unplaced, report) ||
         !(old->engine ? hand_over(daemon, config, setup.store, report)
                       : try_engine(setup.store, report))) {
         setup_destroy(&setup);

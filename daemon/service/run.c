@@ -47,7 +47,7 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     Daemon *daemon = context;
     supervise(daemon);
     daemon_serve(daemon);
-    state_tend(daemon->state, daemon->setup.store);
+    state_tend(daemon->state, &daemon->setup);
 }
 
 static bool make_loop(Daemon *daemon)
@@ -163,7 +163,7 @@ static void shut_down(Daemon *daemon)
         setitimer(ITIMER_REAL, &(struct itimerval){.it_value = to_timeval(EXIT_DEADLINE)}, NULL);
     sd_notify(0, "STOPPING=1");
     daemon_fade_out(daemon);
-    state_close(daemon->state, daemon->jack ? daemon->setup.store : NULL);
+    state_close(daemon->state, daemon->jack ? &daemon->setup : NULL);
     daemon_stop_serving(daemon);
     server_close(daemon->server);
     presets_close(daemon->presets);

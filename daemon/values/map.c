@@ -51,7 +51,8 @@ static bool read_axis(Axis *axis, const Store *store, const Setting *to, const S
     return true;
 }
 
-static bool read_mapping(Mapping *mapping, Store *store, const Setting *group, Report *report)
+static bool read_mapping(Mapping *mapping, const Store *store, const Setting *group, Arena *arena,
+                         Report *report)
 {
     static const char *const known[] = {"address", "to", "range", NULL};
     const Setting *address = setting_find(group, "address");
@@ -69,8 +70,8 @@ static bool read_mapping(Mapping *mapping, Store *store, const Setting *group, R
         return report_error(report, range->line,
                             "give one range for all of \"to\", or one for each");
 
-    *mapping = (Mapping){address->text, address->line,
-                         ARENA_NEW(&store->arena, Axis, setting_length(to)), setting_length(to)};
+    *mapping = (Mapping){address->text, address->line, ARENA_NEW(arena, Axis, setting_length(to)),
+                         setting_length(to)};
     if (!mapping->axes)
         return report_no_memory(report);
     for (unsigned i = 0; i < mapping->axis_count; i++)
@@ -85,15 +86,15 @@ static int compare_mappings(const void *a, const void *b)
     return strcmp(((const Mapping *)a)->address, ((const Mapping *)b)->address);
 }
 
-bool map_build(Map *map, const Setting *given, Store *store, Report *report)
+bool map_build(Map *map, const Setting *given, const Store *store, Arena *arena, Report *report)
 {
     map->count = given ? setting_length(given) : 0;
-    map->mappings = ARENA_NEW(&store->arena, Mapping, map->count);
+    map->mappings = ARENA_NEW(arena, Mapping, map->count);
     if (!map->mappings)
         return report_no_memory(report);
     bool fine = true;
     for (unsigned i = 0; i < map->count; i++)
-        fine &= read_mapping(&map->mappings[i], store, setting_item(given, i), report);
+        fine &= read_mapping(&map->mappings[i], store, setting_item(given, i), arena, report);
     if (!fine)
         return false;
 

@@ -20,8 +20,9 @@ typedef struct {
     unsigned count;
 } Map;
 
-// `given` may be NULL. The memory is the store's.
-MUST_USE bool map_build(Map *map, const Setting *given, Store *store, Report *report);
+// `given` may be NULL. The map's memory comes from `arena`.
+MUST_USE bool map_build(Map *map, const Setting *given, const Store *store, Arena *arena,
+                        Report *report);
 
 const Mapping *map_find(const Map *map, const char *address);
 

@@ -1,5 +1,6 @@
 #include "daemon/values/setup.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "daemon/values/target.h"
@@ -8,7 +9,13 @@ bool setup_create(Setup *setup, const Config *config, double rate, Report *repor
 {
     Chain *chain = chain_create(&config->patch, rate, report);
     *setup = (Setup){.store = chain ? store_create(chain, report) : NULL};
-    if (setup->store && map_build(&setup->map, config->osc.map, setup->store, report) &&
+    if (setup->store) {
+        setup->glide = glide_create(setup->store, &setup->arena);
+        if (!setup->glide)
+            report_no_memory(report);
+    }
+    if (setup->glide &&
+        map_build(&setup->map, config->osc.map, setup->store, &setup->arena, report) &&
         !report->errors)
         return true;
     setup_destroy(setup);
@@ -26,8 +33,40 @@ bool setup_for_jack(Setup *setup, const Config *config, double rate, Report *rep
 
 void setup_destroy(Setup *setup)
 {
+    arena_free(&setup->arena);
     store_destroy(setup->store);
     *setup = (Setup){0};
+}
+
+void setup_commit(const Setup *setup, double now)
+{
+    if (!setup->store->engine) // nothing sounds, so there is nothing to glide from
+        glide_ask(setup->glide, 0);
+    glide_note_commit(setup->glide, now);
+    store_commit(setup->store);
+}
+
+void setup_roll_back(const Setup *setup)
+{
+    glide_ask(setup->glide, 0);
+    store_roll_back(setup->store);
+}
+
+bool setup_flush(const Setup *setup, double time)
+{
+    Store *store = setup->store;
+    if (!store->unsent.count)
+        return true;
+    if (!store_can_flush(store))
+        return false;
+    for (unsigned i = 0; i < store->unsent.count; i++) {
+        const Module *module = glide_module(setup->glide, store->unsent.members[i]);
+        const double least = glide_take_smoothing(setup->glide, module->index);
+        engine_stage(store->engine, module, time, fmax(number(&module->common[SMOOTHING]), least));
+    }
+    engine_publish(store->engine);
+    module_set_clear(&store->unsent);
+    return true;
 }
 
 MessageKind setup_kind_of(const Setup *setup, const Message *message)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
+#include "daemon/values/glide.h"
 #include "daemon/values/map.h"
 
 // What the patterns of one packet may cost; about 10 ms of work.
@@ -10,6 +11,8 @@ enum { PATTERN_EFFORT = 4000000 };
 typedef struct {
     Store *store;
     Map map;
+    Glide *glide;
+    Arena arena; // of the map and the glide
 } Setup;
 
 // False if `report` has any error, new or old. `config` must outlive the setup.
@@ -17,6 +20,14 @@ MUST_USE bool setup_create(Setup *setup, const Config *config, double rate, Repo
 // The same, and checks the ports and connections.
 MUST_USE bool setup_for_jack(Setup *setup, const Config *config, double rate, Report *report);
 void setup_destroy(Setup *setup);
+
+// End the store's transaction, and tell the glide. `now` is in seconds; see glide.h.
+void setup_commit(const Setup *setup, double now);
+void setup_roll_back(const Setup *setup);
+
+// Sends what has been committed, to take effect on one sample at `time`. False if the ring is
+// full: it then stays unsent, later changes merge into it, and the caller tries again.
+bool setup_flush(const Setup *setup, double time);
 
 typedef enum { KIND_CHATTER, KIND_COMMAND, KIND_READ, KIND_SET } MessageKind;
 

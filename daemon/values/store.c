@@ -3,7 +3,11 @@
 
 #include <string.h>
 
-#include "daemon/values/glide.h"
+ModuleSet module_set_create(Arena *arena, unsigned module_count)
+{
+    return (ModuleSet){.members = ARENA_NEW(arena, unsigned, module_count),
+                       .has = ARENA_NEW(arena, bool, module_count)};
+}
 
 bool module_set_add(ModuleSet *set, unsigned module)
 {
@@ -43,9 +47,9 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
         rules->follow(entry->group, entry->value, store->chain->rate);
 }
 
-bool entry_is_changed(const Entry *entry)
+bool entry_is_changed(const Entry *entry, const Value *value)
 {
-    return memcmp(entry->configured, entry->value->numbers, entry_bytes(entry)) != 0;
+    return memcmp(entry->configured, value->numbers, entry_bytes(entry)) != 0;
 }
 
 bool entry_is_saved(const Entry *entry)
@@ -116,14 +120,11 @@ static void end_transaction(Store *store)
 {
     module_set_clear(&store->touched);
     store->restoring = false;
-    store->glide.asked = 0;
 }
 
 void store_commit(Store *store)
 {
     store->commits += store->touched.count != 0;
-    if (store->engine)
-        glide_note_commit(store);
     for (unsigned i = 0; store->engine && i < store->touched.count; i++)
         module_set_add(&store->unsent, store->touched.members[i]);
     end_transaction(store);
@@ -145,19 +146,6 @@ bool store_can_flush(const Store *store)
     return !store->engine || engine_has_room(store->engine);
 }
 
-bool store_flush(Store *store, double time)
-{
-    if (!store->unsent.count)
-        return true;
-    if (!store_can_flush(store))
-        return false;
-    for (unsigned i = 0; i < store->unsent.count; i++)
-        glide_stage(store, store->unsent.members[i], time);
-    engine_publish(store->engine);
-    module_set_clear(&store->unsent);
-    return true;
-}
-
 bool store_start_engine(Store *store, Report *report)
 {
     store_stop_engine(store);
@@ -170,7 +158,6 @@ void store_stop_engine(Store *store)
     engine_destroy(store->engine);
     store->engine = NULL;
     module_set_clear(&store->unsent);
-    module_set_clear(&store->glide.modules);
     for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++) {
         const Param *param = entry->value->param;
         for (size_t i = 0;

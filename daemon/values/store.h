@@ -16,7 +16,6 @@ typedef struct {
     Value *group; // the array that holds the value, for its rules
     double *configured;
     double *before;      // the transaction; for a touched module only
-    double *glide_from;  // while its module glides
     const char *written; // in the transaction: the address that did it, or NULL
 } Entry;
 
@@ -27,16 +26,9 @@ typedef struct {
     bool *has;
 } ModuleSet;
 
+ModuleSet module_set_create(Arena *arena, unsigned module_count);
 bool module_set_add(ModuleSet *set, unsigned module); // false if it was there
 void module_set_clear(ModuleSet *set);
-
-// See glide.h. Times are in seconds.
-typedef struct {
-    double asked; // by the transaction
-    double start, seconds, stepped;
-    ModuleSet modules;
-    double *crossfades; // for each module: ms that its next change takes at least
-} Glide;
 
 typedef struct {
     Chain *chain;
@@ -48,7 +40,6 @@ typedef struct {
     ModuleSet unsent;      // to the engine
     bool restoring;        // the transaction brings back saved values, so idle ones may be set
     unsigned commits;      // that wrote something
-    Glide glide;
     Arena arena;
 } Store;
 
@@ -80,14 +71,12 @@ void store_write_configured(Store *store, const char *address);
 
 // Can the result of the transaction stand?
 MUST_USE bool store_check(const Store *store, Refusal *refusal);
+
+// Where a glide may be asked for or under way, use setup_commit() and setup_roll_back().
 void store_commit(Store *store);
 void store_roll_back(Store *store);
 
-// Sends what has been committed, to take effect on one sample at `time`. False if the ring is
-// full: it then stays unsent, later changes merge into it, and the caller tries again.
-bool store_flush(Store *store, double time);
-
-// Would a flush succeed, whatever is committed first?
+// Would setup_flush() succeed, whatever is committed first?
 bool store_can_flush(const Store *store);
 
 // Brings the read-only values up to date.
@@ -105,8 +94,8 @@ static inline bool entry_is_in(const Entry *entry, const Value *group)
            (entry->group == entry->module->common && group == entry->module->values);
 }
 
-// Is a live value other than configured?
-bool entry_is_changed(const Entry *entry);
+// Is `value`, which is a live entry's or a copy of it, other than configured?
+bool entry_is_changed(const Entry *entry, const Value *value);
 
 // Does it take a place in a preset?
 bool entry_is_saved(const Entry *entry);

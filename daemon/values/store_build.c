@@ -22,11 +22,10 @@ static void add_entry(Store *store, Module *module, Value *group, Value *value, 
                      .group = group};
     const size_t size = value_size(value);
     double *copies =
-        param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 3 * size) : NULL;
+        param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 2 * size) : NULL;
     if (copies) {
         entry->configured = memcpy(copies, value->numbers, entry_bytes(entry));
         entry->before = memcpy(copies + size, value->numbers, entry_bytes(entry));
-        entry->glide_from = memcpy(copies + 2 * size, value->numbers, entry_bytes(entry));
     }
 }
 
@@ -58,12 +57,6 @@ static void add_modules(Store *store)
     }
 }
 
-static ModuleSet new_set(Arena *arena, unsigned size)
-{
-    return (ModuleSet){.members = ARENA_NEW(arena, unsigned, size),
-                       .has = ARENA_NEW(arena, bool, size)};
-}
-
 static void destroy_chain(void *chain)
 {
     chain_destroy(chain);
@@ -76,10 +69,8 @@ Store *store_create(Chain *chain, Report *report)
     if (store) {
         *store = (Store){.chain = chain,
                          .first_entry = ARENA_NEW(&arena, unsigned, chain->module_count + 1),
-                         .touched = new_set(&arena, chain->module_count),
-                         .unsent = new_set(&arena, chain->module_count),
-                         .glide = {.modules = new_set(&arena, chain->module_count),
-                                   .crossfades = ARENA_NEW(&arena, double, chain->module_count)}};
+                         .touched = module_set_create(&arena, chain->module_count),
+                         .unsent = module_set_create(&arena, chain->module_count)};
         store->arena = arena;
         if (arena.status == ARENA_OK) {
             add_modules(store);

@@ -18,7 +18,7 @@ static unsigned send_changes(const Setup *setup, const Script *script, unsigned 
             abort();
     }
     store_commit(setup->store);
-    store_flush(setup->store, AT_ONCE);
+    setup_flush(setup, AT_ONCE);
     return next;
 }
 

@@ -37,8 +37,9 @@ Stage stage_open(void)
     return stage;
 }
 
-void play_briefly(Store *store)
+void play_briefly(const Setup *setup)
 {
+    const Store *store = setup->store;
     enum { FRAMES = 75 };
     static float sound[FRAMES] = {0.5F, -1, 0.25F};
     static float outputs[MAX_CHANNELS][FRAMES];
@@ -48,7 +49,7 @@ void play_briefly(Store *store)
         in[i] = sound;
         out[i] = outputs[i];
     }
-    store_flush(store, AT_ONCE);
+    setup_flush(setup, AT_ONCE);
     for (unsigned at = 0; at < 4 * FRAMES; at += FRAMES) {
         engine_process(store->engine, in, out, FRAMES, (Clock){at, 1});
         for (unsigned i = 0; i < store->chain->output.format.channels * FRAMES; i++)
@@ -78,7 +79,7 @@ void stage_close(Stage *stage)
 {
     if (stage->setup.store->commits == stage->commits)
         return;
-    play_briefly(stage->setup.store);
+    play_briefly(&stage->setup);
     save_and_load(stage->setup.store);
 }
 

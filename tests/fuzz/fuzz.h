@@ -32,7 +32,7 @@ Stage stage_open(void);
 void stage_close(Stage *stage);
 
 // Sends what was committed to the engine, and requires finite output.
-void play_briefly(Store *store);
+void play_briefly(const Setup *setup);
 
 // The path of a file in memory that holds these bytes, until the next call.
 const char *file_of(const uint8_t *bytes, size_t size);

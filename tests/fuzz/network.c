@@ -119,7 +119,7 @@ void fuzz_websocket(const uint8_t *bytes, size_t size)
     socket_open(web, box->peer, ends[0], NULL, (const char *)bytes, size);
     event_base_loop(box->loop, EVLOOP_NONBLOCK);
     listening_tick(-1, 0, web);
-    play_briefly(box->stage.setup.store);
+    play_briefly(&box->stage.setup);
     listening_tick(-1, 0, web);
     server_rebind(box->server);
     web_rebind(web);

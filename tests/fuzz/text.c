@@ -30,7 +30,7 @@ static void try_config(Config *config, Report *report)
                       store_start_engine(setup.store, report);
     REQUIRE(fine == !report->errors);
     if (fine)
-        play_briefly(setup.store);
+        play_briefly(&setup);
     setup_destroy(&setup);
     config_free(config);
 }

@@ -87,10 +87,10 @@ START_TEST(the_audio_thread_gets_whole_bundles_and_the_last_value)
     ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
     for (unsigned n = 1; n <= CHANGES; n++) {
         refused += !rig_set(&rig, "/[ab]/offset", n);
-        store_flush(store, AT_ONCE);
+        setup_flush(&rig.setup, AT_ONCE);
         store_read_meters(store);
     }
-    while (!store_flush(store, AT_ONCE))
+    while (!setup_flush(&rig.setup, AT_ONCE))
         sched_yield();
     audio.stop = true;
     pthread_join(thread, NULL);
