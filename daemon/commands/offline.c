@@ -42,7 +42,7 @@ void offline_spare_inputs(const Offline *offline, const Options *options, Report
                          "%s is both the %s and the output; give the output another name",
                          options->output, given[i][0]);
 
-    const Setting *modules = offline->config->patch.modules;
+    const Setting *modules = offline->config->chain.modules;
     for (unsigned i = 0; modules->kind == IS_LIST && i < modules->count; i++) {
         const Setting *file = setting_find(&modules->items[i], "file");
         char path[PATH_MAX];

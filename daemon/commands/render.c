@@ -69,12 +69,12 @@ static bool load_config(Render *render, Report *report)
         return false;
     offline_spare_inputs(&render->offline, render->options, report);
     if (channels && !config->jack.inputs)
-        config->patch.inputs = channels;
-    if (channels > 1 && channels != config->patch.inputs)
+        config->chain.inputs = channels;
+    if (channels > 1 && channels != config->chain.inputs)
         report_error(report, config->jack.inputs->line,
                      "there are %u inputs, and %s has %u channels; give a mono file or one that "
                      "matches, or take \"inputs\" out",
-                     config->patch.inputs, render->options->input, channels);
+                     config->chain.inputs, render->options->input, channels);
     return setup_create(&render->offline.setup, config, render->rate, report);
 }
 

@@ -29,15 +29,16 @@ static bool read_root(Config *config, const Setting *root, Report *report)
     if (!settings_check_version(root, CONFIG_VERSION, report))
         return false;
     settings_check_group(root, known, report);
-    config->patch = (Patch){.modules = setting_find(root, "modules"),
-                            .output = setting_find(root, "output"),
-                            .smoothing = read_smoothing(setting_find(root, "smoothing"), report)};
+    config->chain =
+        (ChainConfig){.modules = setting_find(root, "modules"),
+                      .output = setting_find(root, "output"),
+                      .smoothing = read_smoothing(setting_find(root, "smoothing"), report)};
     jack_config_read(config, setting_find(root, "jack"), report);
     osc_config_read(config, setting_find(root, "osc"), report);
     http_config_read(config, setting_find(root, "http"), report);
     if (config->arena.status != ARENA_OK)
         return report_no_memory(report);
-    return config->patch.modules ||
+    return config->chain.modules ||
            report_error(report, 1,
                         "there is no list of \"modules\"; add one, such as "
                         "modules = ( { type = \"gain\"; } );");
@@ -66,7 +67,7 @@ Config *config_load(const char *path, Report *report)
         return NULL;
     size_t budget = MAX_GRAPH_BYTES;
     config->arena.budget = &budget;
-    files_read(config->patch.modules, path, &config->arena, report);
+    files_read(config->chain.modules, path, &config->arena, report);
     config->arena.budget = NULL;
     if (config->arena.status == ARENA_OK)
         return config;

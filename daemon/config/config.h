@@ -35,7 +35,7 @@ typedef struct {
     JackConfig jack;
     OscConfig osc;
     HttpConfig http;
-    Patch patch;
+    ChainConfig chain;
     Arena arena;
 } Config;
 

@@ -77,7 +77,7 @@ void jack_config_read(Config *config, const Setting *group, Report *report)
         .outputs = read_ports(setting_find(group, "outputs"), report),
         .connect = read_connect(setting_find(group, "connect"), report),
     };
-    config->patch.inputs = config->jack.inputs ? port_count(config->jack.inputs) : 2;
+    config->chain.inputs = config->jack.inputs ? port_count(config->jack.inputs) : 2;
 }
 
 static PortName port_name(const Setting *ports, const char *prefix, unsigned index)

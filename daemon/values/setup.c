@@ -7,7 +7,7 @@
 
 bool setup_create(Setup *setup, const Config *config, double rate, Report *report)
 {
-    Chain *chain = chain_create(&config->patch, rate, report);
+    Chain *chain = chain_create(&config->chain, rate, report);
     *setup = (Setup){.store = chain ? store_create(chain, report) : NULL};
     if (setup->store) {
         setup->glide = glide_create(setup->store, &setup->arena);

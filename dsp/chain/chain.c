@@ -94,10 +94,10 @@ static bool plan(Builder *builder, Module *module, const Setting *group)
 }
 
 // A broken module is passed over, and so are those that it feeds: their errors would be guesses.
-static void build(Builder *builder, const Patch *patch)
+static void build(Builder *builder, const ChainConfig *config)
 {
     Chain *chain = builder->chain;
-    const Setting *groups = patch->modules->items;
+    const Setting *groups = config->modules->items;
     Module *const end = chain->modules + chain->module_count;
 
     for (Module *module = chain->modules; module < end; module++) {
@@ -108,11 +108,11 @@ static void build(Builder *builder, const Patch *patch)
         report_about(builder->report, module->name);
         module->broken = module->broken || !values_read(builder, module, &groups[module->index]);
         if (!module->broken && !module->common[SMOOTHING].given)
-            module->common[SMOOTHING].numbers[0] = patch->smoothing;
+            module->common[SMOOTHING].numbers[0] = config->smoothing;
     }
     report_about(builder->report, NULL);
-    if (patch->output)
-        source_read(builder, &chain->output, patch->output);
+    if (config->output)
+        source_read(builder, &chain->output, config->output);
     sources_default(builder);
 
     for (Module *module = chain->modules; module < end; module++) {
@@ -148,27 +148,27 @@ static bool check_list(const Setting *modules, Report *report)
                MAX_CHAIN_BANDS);
 }
 
-Chain *chain_create(const Patch *patch, double rate, Report *report)
+Chain *chain_create(const ChainConfig *config, double rate, Report *report)
 {
-    if (!check_list(patch->modules, report))
+    if (!check_list(config->modules, report))
         return NULL;
     const unsigned errors_before = report->errors;
     size_t budget = MAX_GRAPH_BYTES;
     Arena arena = {.budget = &budget};
     Chain *chain = ARENA_NEW(&arena, Chain, 1);
-    Module *modules = ARENA_NEW(&arena, Module, patch->modules->count);
+    Module *modules = ARENA_NEW(&arena, Module, config->modules->count);
     if (modules) {
         *chain = (Chain){.rate = rate,
-                         .inputs = patch->inputs,
+                         .inputs = config->inputs,
                          .modules = modules,
-                         .module_count = patch->modules->count};
+                         .module_count = config->modules->count};
         Builder builder = {chain, &arena, report};
-        build(&builder, patch);
+        build(&builder, config);
         if (report->errors == errors_before && arena.status == ARENA_OK)
             latency_trace(&builder);
     }
     if (arena.status != ARENA_OK)
-        report_arena(report, patch->modules->line, &arena);
+        report_arena(report, config->modules->line, &arena);
     if (!modules || report->errors != errors_before) {
         arena_free(&arena);
         return NULL;

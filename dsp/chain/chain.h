@@ -6,13 +6,13 @@
 
 #include "dsp/module/module.h"
 
-// What a chain is made from. It must outlive the chain.
+// The part of a configuration that a chain is made from. It must outlive the chain.
 typedef struct {
     const Setting *modules; // a list of groups
     const Setting *output;  // NULL for the default
     double smoothing;       // ms, for modules that do not say
     unsigned inputs;
-} Patch;
+} ChainConfig;
 
 #define NO_PATH ((Latency){UINT_MAX, 0})
 
@@ -27,7 +27,7 @@ typedef struct {
 } Chain;
 
 // NULL if `report` got an error. It gets all that can be found in one go.
-Chain *chain_create(const Patch *patch, double rate, Report *report);
+Chain *chain_create(const ChainConfig *config, double rate, Report *report);
 void chain_destroy(Chain *chain);
 
 // NULL if there is none.
