@@ -50,16 +50,16 @@ static void print_type(const json_t *type, const json_t *common)
 
 ExitStatus command_modules(const Options *options)
 {
-    const ModuleType *wanted = options->type ? module_type_find(options->type) : NULL;
+    const ModuleType *wanted = options->type ? type_list_find(&builtin_types, options->type) : NULL;
     if (options->type && !wanted) {
         Hint hint = {.word = options->type};
-        module_types_offer(&hint);
+        type_list_offer(&builtin_types, &hint);
         log_error("no module type \"%s\"; %s", options->type, hint_text(&hint));
         return EXIT_WRONG;
     }
     json_t *types = json_array();
     json_t *common = describe_params(common_params, COMMON_COUNT);
-    for (const ModuleType *const *type = module_types; *type; type++)
+    for (const ModuleType *const *type = builtin_types.types; *type; type++)
         if (!wanted || *type == wanted)
             json_array_append_new(types, describe_type(*type));
     json_t *all = json_pack("{sO sO}", "types", types, "common", common);
@@ -70,7 +70,7 @@ ExitStatus command_modules(const Options *options)
     } else if (wanted) {
         print_type(json_array_get(types, 0), common);
     } else {
-        for (const ModuleType *const *type = module_types; *type; type++)
+        for (const ModuleType *const *type = builtin_types.types; *type; type++)
             printf("%-10s %s\n", (*type)->name, (*type)->help);
     }
     json_decref(all);

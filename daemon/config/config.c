@@ -6,6 +6,7 @@
 #include "daemon/config/files.h"
 #include "daemon/config/settings.h"
 #include "dsp/base/maths.h"
+#include "dsp/modules/registry.h"
 
 static double read_smoothing(const Setting *given, Report *report)
 {
@@ -30,7 +31,8 @@ static bool read_root(Config *config, const Setting *root, Report *report)
         return false;
     settings_check_group(root, known, report);
     config->chain =
-        (ChainConfig){.modules = setting_find(root, "modules"),
+        (ChainConfig){.types = &builtin_types,
+                      .modules = setting_find(root, "modules"),
                       .output = setting_find(root, "output"),
                       .smoothing = read_smoothing(setting_find(root, "smoothing"), report)};
     jack_config_read(config, setting_find(root, "jack"), report);

@@ -6,6 +6,7 @@
 
 typedef struct {
     Chain *chain;
+    const TypeList *types;
     Arena *arena;
     Report *report;
 } Builder;

@@ -4,7 +4,6 @@
 
 #include "dsp/base/hint.h"
 #include "dsp/chain/builder.h"
-#include "dsp/modules/registry.h"
 
 Module *chain_find(const Chain *chain, const char *name)
 {
@@ -19,7 +18,7 @@ const char *chain_name_of(const Chain *chain, int module)
     return module == CHAIN_INPUT ? "input" : chain->modules[module].name;
 }
 
-static const ModuleType *read_type(Report *report, const Setting *group)
+static const ModuleType *read_type(const TypeList *types, Report *report, const Setting *group)
 {
     const Setting *given = setting_find(group, "type");
     if (!given || given->kind != IS_TEXT) {
@@ -28,14 +27,14 @@ static const ModuleType *read_type(Report *report, const Setting *group)
                      "`weftd modules` lists them");
         return NULL;
     }
-    const ModuleType *type = module_type_find(given->text);
+    const ModuleType *type = type_list_find(types, given->text);
     if (!type) {
         Hint hint = {.word = given->text};
-        module_types_offer(&hint);
+        type_list_offer(types, &hint);
         report_error(report, given->line, "no module type \"%s\"; %s", given->text,
                      hint_text(&hint));
     }
-    return type;
+    return type && types->choose ? types->choose(types, type, group, report) : type;
 }
 
 static bool read_name(const Builder *builder, Module *module, const Setting *given)
@@ -72,7 +71,7 @@ static bool identify(const Builder *builder, Module *module, const Setting *grou
                             setting_kind_name(group));
     const Setting *name = setting_find(group, "name");
     report_about(builder->report, name && name->kind == IS_TEXT ? name->text : NULL);
-    module->type = read_type(builder->report, group);
+    module->type = read_type(builder->types, builder->report, group);
     report_about(builder->report, NULL);
     return read_name(builder, module, name) && module->type;
 }
@@ -128,8 +127,9 @@ static void build(Builder *builder, const ChainConfig *config)
     wire_output(builder);
 }
 
-static bool check_list(const Setting *modules, Report *report)
+static bool check_list(const ChainConfig *config, Report *report)
 {
+    const Setting *modules = config->modules;
     if (modules->kind != IS_LIST)
         return report_error(report, modules->line,
                             "\"modules\" is a list of groups: modules = ( { ... }, { ... } );");
@@ -138,7 +138,8 @@ static bool check_list(const Setting *modules, Report *report)
                             modules->count, MAX_MODULES);
     unsigned total = 0;
     for (unsigned i = 0; i < modules->count; i++) {
-        const Setting *bands = setting_find(&modules->items[i], "bands");
+        const ModuleType *type = type_list_named_in(config->types, &modules->items[i]);
+        const Setting *bands = type ? setting_for(type, &modules->items[i], PURPOSE_BANDS) : NULL;
         total += bands && bands->count <= MAX_BANDS ? bands->count : 0;
     }
     return total <= MAX_CHAIN_BANDS ||
@@ -150,7 +151,7 @@ static bool check_list(const Setting *modules, Report *report)
 
 Chain *chain_create(const ChainConfig *config, double rate, Report *report)
 {
-    if (!check_list(config->modules, report))
+    if (!check_list(config, report))
         return NULL;
     const unsigned errors_before = report->errors;
     size_t budget = MAX_GRAPH_BYTES;
@@ -162,7 +163,7 @@ Chain *chain_create(const ChainConfig *config, double rate, Report *report)
                          .inputs = config->inputs,
                          .modules = modules,
                          .module_count = config->modules->count};
-        Builder builder = {chain, &arena, report};
+        Builder builder = {chain, config->types, &arena, report};
         build(&builder, config);
         if (report->errors == errors_before && arena.status == ARENA_OK)
             latency_trace(&builder);

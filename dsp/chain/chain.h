@@ -4,10 +4,11 @@
 
 #include <limits.h>
 
-#include "dsp/module/module.h"
+#include "dsp/module/type_list.h"
 
 // The part of a configuration that a chain is made from. It must outlive the chain.
 typedef struct {
+    const TypeList *types;  // that the modules may have
     const Setting *modules; // a list of groups
     const Setting *output;  // NULL for the default
     double smoothing;       // ms, for modules that do not say

@@ -63,6 +63,12 @@ bool module_is_exact(const Module *module)
     return module->type->respond && !(module->traits & INEXACT) && module->source_count == 1;
 }
 
+const Setting *setting_for(const ModuleType *type, const Setting *group, Purpose purpose)
+{
+    const Param *param = param_for(type->params, type->param_count, purpose);
+    return param ? setting_find(group, param->name) : NULL;
+}
+
 const Value *module_value_for(const Module *module, Purpose purpose)
 {
     const Param *param = param_for(module->type->params, module->type->param_count, purpose);

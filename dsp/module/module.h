@@ -171,6 +171,9 @@ Route module_route(const Module *module, unsigned index);
 // Does respond() give its level and its phase?
 bool module_is_exact(const Module *module);
 
+// In the settings of a module of this type: the one that has this purpose, or NULL.
+const Setting *setting_for(const ModuleType *type, const Setting *group, Purpose purpose);
+
 // The module's value that has this purpose, or NULL.
 const Value *module_value_for(const Module *module, Purpose purpose);
 

@@ -36,6 +36,7 @@ typedef enum {
     PURPOSE_NONE,
     PURPOSE_UNIT,   // a choice that says what the module's times are counted in
     PURPOSE_VOLUME, // the gain of the whole module, in dB
+    PURPOSE_BANDS,  // a list of groups, each a filter
 } Purpose;
 
 typedef struct Value Value;

@@ -8,7 +8,7 @@ enum { BANDS, GAIN, SOURCE_FILE, PREAMP, COEFFS_RATE, PARAM_COUNT };
 // clang-format off
 static const Param params[PARAM_COUNT] = {
     [BANDS] = {.name = "bands", .type = GROUP, .shape = LIST, .flags = STRUCTURAL,
-        .members = filter_params, .member_count = FILTER_PARAM_COUNT,
+        .purpose = PURPOSE_BANDS, .members = filter_params, .member_count = FILTER_PARAM_COUNT,
         .help = "Up to 256 filters, each a group with the parameters of a biquad"},
     [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -60, .high = 12,
         .purpose = PURPOSE_VOLUME, .help = "Level change after the bands"},

@@ -1,7 +1,5 @@
 #include "dsp/modules/registry.h"
 
-#include <strings.h>
-
 // In the order of the manual.
 #define EACH_TYPE(X)    \
     X(modulate_module)  \
@@ -32,18 +30,6 @@
 #define LIST_ITEM(type) &(type),
 
 EACH_TYPE(DECLARE)
-const ModuleType *const module_types[] = {EACH_TYPE(LIST_ITEM) NULL};
+static const ModuleType *const types[] = {EACH_TYPE(LIST_ITEM) NULL};
 
-const ModuleType *module_type_find(const char *name)
-{
-    for (const ModuleType *const *type = module_types; *type; type++)
-        if (strcasecmp((*type)->name, name) == 0)
-            return *type;
-    return NULL;
-}
-
-void module_types_offer(Hint *hint)
-{
-    for (const ModuleType *const *type = module_types; *type; type++)
-        hint_offer(hint, (*type)->name);
-}
+const TypeList builtin_types = {.types = types};

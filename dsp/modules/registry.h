@@ -1,12 +1,6 @@
-// Every module type.
+// The module types that are built into Weft.
 #pragma once
 
-#include "dsp/base/hint.h"
-#include "dsp/module/module.h"
+#include "dsp/module/type_list.h"
 
-extern const ModuleType *const module_types[]; // ends with NULL
-
-// In any letter case; NULL if there is none.
-const ModuleType *module_type_find(const char *name);
-
-void module_types_offer(Hint *hint);
+extern const TypeList builtin_types;
