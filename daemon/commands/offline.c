@@ -30,6 +30,15 @@ static bool is_same_file(const char *a, const char *b)
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
+static void spare_file(const Setting *file, const Options *options, Report *report)
+{
+    char path[PATH_MAX];
+    if (file && file->kind == IS_TEXT && files_find(path, file->text, options->config) &&
+        is_same_file(path, options->output))
+        report_error(report, file->line,
+                     "the output would replace this file; give it another name");
+}
+
 void offline_spare_inputs(const Offline *offline, const Options *options, Report *report)
 {
     const char *input =
@@ -42,13 +51,12 @@ void offline_spare_inputs(const Offline *offline, const Options *options, Report
                          "%s is both the %s and the output; give the output another name",
                          options->output, given[i][0]);
 
-    const Setting *modules = offline->config->chain.modules;
-    for (unsigned i = 0; modules->kind == IS_LIST && i < modules->count; i++) {
-        const Setting *file = setting_find(&modules->items[i], "file");
-        char path[PATH_MAX];
-        if (file && file->kind == IS_TEXT && files_find(path, file->text, options->config) &&
-            is_same_file(path, options->output))
-            report_error(report, file->line,
-                         "the output would replace this file; give it another name");
+    const ChainConfig *chain = &offline->config->chain;
+    for (unsigned i = 0; chain->modules->kind == IS_LIST && i < chain->modules->count; i++) {
+        const Setting *group = &chain->modules->items[i];
+        const ModuleType *type = type_list_named_in(chain->types, group);
+        for (unsigned k = 0; type && k < type->param_count; k++)
+            if (type->params[k].type == PATH)
+                spare_file(setting_find(group, type->params[k].name), options, report);
     }
 }

@@ -69,7 +69,7 @@ Config *config_load(const char *path, Report *report)
         return NULL;
     size_t budget = MAX_GRAPH_BYTES;
     config->arena.budget = &budget;
-    files_read(config->chain.modules, path, &config->arena, report);
+    files_read(&config->chain, path, &config->arena, report);
     config->arena.budget = NULL;
     if (config->arena.status == ARENA_OK)
         return config;

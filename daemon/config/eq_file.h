@@ -2,14 +2,7 @@
 #pragma once
 
 #include "dsp/base/report.h"
-#include "dsp/design/biquad.h"
-
-typedef struct {
-    Shape shape;
-    double freq, gain, q;
-    double octaves; // if not 0, the cookbook's bandwidth, in place of `q`
-    Biquad raw;
-} EqBand;
+#include "dsp/parts/filter_params.h"
 
 typedef struct {
     double preamp; // dB

@@ -34,9 +34,13 @@ enum {
 // What a parameter is for, where code outside its module must know. A table has each at most once.
 typedef enum {
     PURPOSE_NONE,
-    PURPOSE_UNIT,   // a choice that says what the module's times are counted in
-    PURPOSE_VOLUME, // the gain of the whole module, in dB
-    PURPOSE_BANDS,  // a list of groups, each a filter
+    PURPOSE_UNIT,         // a choice that says what the module's times are counted in
+    PURPOSE_VOLUME,       // the gain of the whole module, in dB
+    PURPOSE_BANDS,        // a list of groups, each a filter
+    PURPOSE_PREAMP,       // dB that add to the volume
+    PURPOSE_COEFFS_RATE,  // the sample rate that the bands' raw coefficients are for
+    PURPOSE_FILTER_FILE,  // a path to filters as text; its table has the three above as well
+    PURPOSE_IMPULSE_FILE, // a path to an impulse response
 } Purpose;
 
 typedef struct Value Value;

@@ -13,11 +13,13 @@ static const Param params[PARAM_COUNT] = {
     [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -60, .high = 12,
         .purpose = PURPOSE_VOLUME, .help = "Level change after the bands"},
     [SOURCE_FILE] = {.name = "file", .type = PATH, .flags = STRUCTURAL,
+        .purpose = PURPOSE_FILTER_FILE,
         .help = "Equalizer APO, AutoEq, Room EQ Wizard or miniDSP text; its bands come first"},
     [PREAMP] = {.name = "preamp", .unit = "dB", .flags = STRUCTURAL, .min = -120, .max = 40,
-        .help = "Added to gain; a file's preamp adds to this"},
+        .purpose = PURPOSE_PREAMP, .help = "Added to gain; a file's preamp adds to this"},
     [COEFFS_RATE] = {.name = "coeffsRate", .unit = "Hz", .flags = STRUCTURAL, .initial = 48000,
         .min = LOWEST_RATE, .max = HIGHEST_RATE, .initial_text = "JACK's",
+        .purpose = PURPOSE_COEFFS_RATE,
         .help = "The sample rate that the coefficients of bands configured as raw are for"},
 };
 // clang-format on

@@ -84,6 +84,34 @@ const Param filter_params[FILTER_PARAM_COUNT] = {
 };
 // clang-format on
 
+static Setting number_setting(unsigned param, double number, unsigned line)
+{
+    return (Setting){
+        .name = filter_params[param].name, .kind = IS_NUMBER, .line = line, .number = number};
+}
+
+Setting filter_settings(const EqBand *band, unsigned line, Arena *arena)
+{
+    const Biquad *b = &band->raw;
+    const Setting raw[] = {number_setting(B0, b->b0, line), number_setting(B1, b->b1, line),
+                           number_setting(B2, b->b2, line), number_setting(A1, b->a1, line),
+                           number_setting(A2, b->a2, line)};
+    Setting shaped[] = {{.name = filter_params[SHAPE].name,
+                         .kind = IS_TEXT,
+                         .line = line,
+                         .text = shape_names[band->shape]},
+                        number_setting(FREQ, band->freq, line),
+                        number_setting(GAIN, band->gain, line),
+                        number_setting(Q, band->octaves != 0 ? band->octaves : band->q, line)};
+    shaped[3].in_octaves = band->octaves != 0;
+
+    const unsigned count = band->shape == SHAPE_RAW ? COUNT_OF(raw) : COUNT_OF(shaped);
+    Setting *items = ARENA_NEW(arena, Setting, count);
+    if (items)
+        memcpy(items, band->shape == SHAPE_RAW ? raw : shaped, count * sizeof(Setting));
+    return (Setting){.kind = IS_GROUP, .line = line, .items = items, .count = items ? count : 0};
+}
+
 static const Value *first_given(const Value *values, unsigned from, unsigned to)
 {
     for (unsigned i = from; i <= to; i++)

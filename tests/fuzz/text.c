@@ -50,7 +50,7 @@ void fuzz_eq(const uint8_t *bytes, size_t size)
     snprintf(text, sizeof text, "modules = ({ type = \"eq\"; file = \"%s\"; });\n",
              file_of(bytes, size));
     Config *config = config_parse(text, &report);
-    files_read(config->chain.modules, "", &config->arena, &report);
+    files_read(&config->chain, "", &config->arena, &report);
     try_config(config, &report);
 }
 
