@@ -165,7 +165,7 @@ void files_read(const ChainConfig *chain, const char *config_path, Arena *arena,
     const Setting *modules = chain->modules;
     for (unsigned i = 0; modules->kind == IS_LIST && i < modules->count && i < MAX_MODULES; i++) {
         Setting *group = &modules->items[i];
-        const ModuleType *type = type_list_reading_in(chain->types, group);
+        const ModuleType *type = type_list_named_in(chain->types, group);
         for (size_t k = 0; type && k < COUNT_OF(purposes); k++) {
             Setting *file = (Setting *)setting_for(type, group, purposes[k]);
             if (file && file->kind == IS_TEXT)
