@@ -4,7 +4,6 @@ import json
 import os
 import re
 import signal
-import socket
 import subprocess
 import time
 from pathlib import Path
@@ -12,6 +11,7 @@ from pathlib import Path
 import soundfile
 
 from support import osc
+from support.ports import free_port
 from support.weft import BUILD, RATE, WEFTCTL, WEFTD, config_text, run, with_example_files
 
 NUMBERS = itertools.count(1)
@@ -23,20 +23,6 @@ def wait_until(condition, seconds=20):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
     return result
-
-
-def free_port():
-    """Below the range that the kernel hands to clients, so that none takes it meanwhile."""
-    for _ in range(1000):
-        port = 20000 + (os.getpid() * 37 + next(NUMBERS)) % 10000
-        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
-            try:
-                tcp.bind(("127.0.0.1", port))
-                udp.bind(("127.0.0.1", port))
-                return port
-            except OSError:
-                pass
-    raise AssertionError("no free port")
 
 
 def end(process):
