@@ -1,12 +1,18 @@
 add_executable(jack_probe tools/jack_probe.c)
 target_link_libraries(jack_probe PRIVATE PkgConfig::jack PkgConfig::sndfile)
 
-# The sanitizers replace malloc themselves.
-if(NOT WEFT_SANITIZE)
-  add_library(audio_watch MODULE tools/audio_watch.c)
-  target_include_directories(audio_watch PRIVATE ${jack_INCLUDE_DIRS})
-  set_target_properties(audio_watch PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+# Libraries to preload, also into programs that have no sanitizer, such as jackd.
+set(preloads private_jack)
+if(NOT WEFT_SANITIZE) # the sanitizers replace malloc themselves
+  list(APPEND preloads audio_watch)
 endif()
+foreach(tool ${preloads})
+  add_library(${tool} MODULE tools/${tool}.c)
+  target_include_directories(${tool} PRIVATE ${jack_INCLUDE_DIRS})
+  target_compile_options(${tool} PRIVATE -fno-sanitize=all)
+  target_link_options(${tool} PRIVATE -fno-sanitize=all)
+  set_target_properties(${tool} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+endforeach()
 
 pkg_check_modules(check IMPORTED_TARGET check)
 if(check_FOUND)

@@ -1,11 +1,12 @@
 """A private jackd on the dummy driver, weftd under it, and a recorder."""
-import itertools
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import time
+import weakref
 from pathlib import Path
 
 import soundfile
@@ -13,8 +14,6 @@ import soundfile
 from support import osc
 from support.ports import free_port
 from support.weft import BUILD, RATE, WEFTCTL, WEFTD, config_text, run, with_example_files
-
-NUMBERS = itertools.count(1)
 
 
 def wait_until(condition, seconds=20):
@@ -33,37 +32,53 @@ def end(process):
         process.kill()
 
 
+def preloading(env, *tools):
+    """`env`, with these libraries of tests/tools preloaded as well."""
+    paths = [str(BUILD / f"lib/lib{tool}.so") for tool in tools]
+    return {**env, "LD_PRELOAD": " ".join(paths + env.get("LD_PRELOAD", "").split())}
+
+
+def jack_files(private_id):
+    return list(Path("/dev/shm").glob(f"jack*{private_id}*"))
+
+
+def remove_jack_files(private_id):
+    for path in jack_files(private_id):
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)  # a waiting client may be writing there
+        else:
+            path.unlink(missing_ok=True)
+    subprocess.run(["ipcrm", "--semaphore-key", str(private_id)], stderr=subprocess.DEVNULL)
+
+
 class Jack:
-    """Synchronous unless told otherwise, so that a slow machine loses no samples."""
+    """Synchronous unless told otherwise, so that a slow machine loses no samples.
+
+    It shares no file with any other server: see tests/tools/private_jack.c.
+    """
 
     def __init__(self):
-        self.name = f"weft-test-{os.getpid()}-{next(NUMBERS)}"
+        self.id = 2_000_000_000 + free_port()  # as unique as a port, and no real user's id
+        self.name = f"weft-test-{self.id}"
         self.env = {
-            **os.environ,
+            **preloading(os.environ, "private_jack"),
+            "PRIVATE_JACK_ID": str(self.id),
             "JACK_DEFAULT_SERVER": self.name,
             "JACK_NO_START_SERVER": "1",
             "DBUS_SYSTEM_BUS_ADDRESS": "unix:path=/nonexistent",  # so that nothing is announced
             "JACK_NO_AUDIO_RESERVATION": "1",
         }
         self.process = None
+        weakref.finalize(self, remove_jack_files, self.id)  # a client makes some with no server
 
     def start(self, rate=RATE, period=256, synchronous=True):
         self.rate = rate
+        if not self.process:
+            remove_jack_files(self.id)  # of a test run that was killed
         mode = ["-S", "-t", "2000"] if synchronous else []
+        driver = ["-d", "dummy", "-r", str(rate), "-p", str(period)]
         self.process = subprocess.Popen(
-            [
-                "jackd",
-                "-n",
-                self.name,
-                "-R",
-                *mode,
-                "-d",
-                "dummy",
-                "-r",
-                str(rate),
-                "-p",
-                str(period),
-            ],
+            ["jackd", "-n", self.name, "-R", *mode, *driver],
             env=self.env,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -75,6 +90,7 @@ class Jack:
         if self.process:
             self.process.send_signal(signal.SIGCONT)
             end(self.process)
+        remove_jack_files(self.id)
 
     def kill(self, number):
         self.process.send_signal(number)
@@ -97,12 +113,21 @@ class Daemon:
     """`config` is as for config_text(), or a file whose port is 7770."""
 
     def __init__(
-        self, folder, server, config, env=None, options=None, launcher=(), program=WEFTD, **others
+        self,
+        folder,
+        server,
+        config,
+        env=None,
+        options=None,
+        launcher=(),
+        program=WEFTD,
+        preload=(),
+        **others,
     ):
         self.folder, self.server, self.port = folder, server, free_port()
         self.name = others.get("jack", {}).get("name", "weft")
         self.config, self.log_path = folder / f"{self.port}.conf", folder / f"{self.port}.log"
-        self.env = {**server.env, **(env or {})}
+        self.env = preloading({**server.env, **(env or {})}, *preload)
         self.options = ["--state", folder / "state"] if options is None else options
         self.command = [*launcher, program]
         self.write_config(config, **others)

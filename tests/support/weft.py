@@ -17,6 +17,7 @@ RATE = 48000
 
 # A sanitizer's report must not pass for one of our own exit statuses.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+os.environ["ASAN_OPTIONS"] += ":verify_asan_link_order=0"  # tests/tools are preloaded before it
 
 
 def run(*command, status=0, **options):

@@ -8,7 +8,7 @@ from support import osc
 from support.live import free_port
 from support.walk import every_config, settable, values_to_try
 from support.web import WebClient
-from support.weft import BUILD, SANITIZED, noise
+from support.weft import SANITIZED, noise
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="the sanitizers allocate and lock by themselves")
 SINS = ("allocate", "lock", "call")
@@ -29,11 +29,8 @@ def watch(play, tmp_path):
     def watched(config, act, sin="", **others):
         weft = play(
             config,
-            env={
-                "LD_PRELOAD": str(BUILD / "lib/libaudio_watch.so"),
-                "AUDIO_WATCH_REPORT": str(tmp_path / "report"),
-                "AUDIO_WATCH_SIN": sin,
-            },
+            preload=["audio_watch"],
+            env={"AUDIO_WATCH_REPORT": str(tmp_path / "report"), "AUDIO_WATCH_SIN": sin},
             **others,
         )
         with weft.record(noise(4800) / 10) as take:

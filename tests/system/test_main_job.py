@@ -9,6 +9,7 @@ import pytest
 import scipy.signal
 
 from support.live import Daemon, wait_until
+from support.ports import claim, is_unused
 from support.weft import (
     RATE,
     ROOT,
@@ -172,10 +173,17 @@ def test_a_taken_name_or_port_is_said_plainly(play, jack, tmp_path):
     assert first.osc.get("/weft/status/state") == "running"
 
 
+@pytest.fixture
+def demo_ports():
+    """The demo has fixed ports, so test runs take turns at it."""
+    with wait_until(lambda: claim("demo"), 200):
+        if not (is_unused(7770) and is_unused(7771)):
+            pytest.skip("a program outside the tests has the demo's port")
+        yield
+
+
 @pytest.mark.once
-def test_the_demo_shows_all_four_changes_and_leaves_nothing_running(own_jack):
-    if subprocess.run([WEFTD.with_name("weftctl"), "status"], capture_output=True).returncode == 0:
-        pytest.skip("another weftd has the demo's port")
+def test_the_demo_shows_all_four_changes_and_leaves_nothing_running(own_jack, demo_ports):
     demo = subprocess.Popen(
         [ROOT / "scripts/demo"],
         env=own_jack.env,
