@@ -1,10 +1,15 @@
 """The command line for running daemons."""
 import json
+import socket
 import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support.live import end, free_port
+from support import osc
+from support.live import end
+from support.ports import free_port
 from support.weft import WEFTCTL, run
 
 CHAIN = [
@@ -74,6 +79,48 @@ def test_several_daemons(weft, start):
     assert list(told.values()) == [{"/out/gain/1": [-2]}] * 2
     weft.ctl("--to", free_port(), "set", "/out/gain", -3, status=1)
     assert weft.osc.get("/out/gain/1") == -2
+
+
+def timed_bundles_sent_to(listener):
+    """Stands in for a daemon, until its one client leaves. Returns (time, messages) for each."""
+    listener.settimeout(60)
+    bundles = []
+    with listener, listener.accept()[0] as line, line.makefile("rb") as stream:
+        while size := int.from_bytes(stream.read(4), "big"):
+            at, messages = osc.parse_bundle(stream.read(size))
+            if messages[0][0] == "/weft/ping":
+                line.sendall(osc.counted(osc.message("/weft/pong", *messages[0][1:])))
+            else:
+                bundles.append((at, messages))
+    return bundles
+
+
+def sent_to_each_of_two(*words):
+    ports = [free_port(), free_port()]
+    listeners = [socket.create_server(("127.0.0.1", port)) for port in ports]
+    with ThreadPoolExecutor(2) as pool:
+        heard = pool.map(timed_bundles_sent_to, listeners)
+        began = time.time()
+        run(WEFTCTL, "--to", ports[0], "--to", ports[1], *words)
+        first, second = heard
+    assert first == second
+    # A quarter of a second ahead, so that all have it in time; and it waits for the last.
+    assert began + 0.25 <= first[0][0] and first[-1][0] <= time.time()
+    return first
+
+
+def test_several_daemons_get_a_change_with_one_time_tag():
+    ((_, messages),) = sent_to_each_of_two("set", "/a/gain", -2, "/b/mute", 1)
+    assert messages == [("/a/gain", -2), ("/b/mute", 1)]
+
+
+def test_play_tags_each_bundle_with_its_time_in_the_script(tmp_path):
+    times = [n * 0.0123 for n in range(30)]
+    lines = (f"{at} /{name}/gain {-n}\n" for n, at in enumerate(times) for name in "ab")
+    (tmp_path / "script").write_text("".join(lines))
+    tags, bundles = zip(*sent_to_each_of_two("play", tmp_path / "script"))
+    assert [tag - tags[0] for tag in tags] == pytest.approx(times, abs=1e-6)
+    assert list(bundles) == [[("/a/gain", -n), ("/b/gain", -n)] for n in range(30)]
 
 
 def test_play_reports_wrong_lines(weft):

@@ -73,6 +73,18 @@ def parse(packet):
     return reply
 
 
+def parse_bundle(packet):
+    """Returns its time, or None for at once, and its messages. A lone message counts as one."""
+    if not packet.startswith(b"#bundle\0"):
+        return None, [parse(packet)]
+    tag, rest, messages = int.from_bytes(packet[8:16], "big"), packet[16:], []
+    while rest:
+        end = 4 + int.from_bytes(rest[:4], "big")
+        messages.append(parse(rest[4:end]))
+        rest = rest[end:]
+    return None if tag == 1 else (tag - (2208988800 << 32)) % 2**64 / 2**32, messages
+
+
 class Client:
     """UDP, from the loopback address `source`."""
 

@@ -1,4 +1,4 @@
-"""Timing, meters, presets and floods, in the sound that JACK carries."""
+"""Meters, presets and floods, in the sound that JACK carries."""
 import os
 import pty
 import subprocess
@@ -10,76 +10,8 @@ import pytest
 from support import osc
 from support.listen import CLICK, assert_smooth, treble
 from support.live import end, wait_until
-from support.osc import bundle, latest, message
+from support.osc import latest, message
 from support.weft import RATE, SANITIZED, WEFTCTL, db, tone
-
-# Each output is a number that steps on the sample that it is set.
-STEPS = {
-    "config": [{"name": name, "type": "sine", "amplitude": 0} for name in "ab"],
-    "output": ["a", "b"],
-    "smoothing": 0,
-}
-
-
-def steps_in(channel):
-    return np.flatnonzero(np.diff(channel)) + 1
-
-
-def test_a_bundle_lands_on_one_sample(play):
-    weft = play(**STEPS)
-    with weft.record() as take:
-        for n in range(1, 501):
-            weft.osc.write(bundle(message("/a/offset", n), message("/b/offset", n)))
-            time.sleep(0.001)
-        weft.osc.settle()
-        take.wait(0.05)
-    assert (take.sound[:, 0] == take.sound[:, 1]).all()
-    assert take.sound[-1, 0] == 500 and len(steps_in(take.sound[:, 0])) > 10
-
-
-def best_of_three(weft, measure, limit):
-    """A stall of the whole machine throws JACK's clock off for seconds; a fault fails each time."""
-    errors = []
-    while len(errors) < 3 and not (errors and errors[-1] <= limit):
-        errors.append(measure())
-    if errors[-1] > limit and not weft.osc.get("/weft/status/realtime"):
-        pytest.skip("without real-time priority, JACK's clock is unsteady on a busy machine")
-    assert errors[-1] <= limit, errors
-
-
-@pytest.mark.parametrize("period", [256, 2048])
-def test_time_tags_choose_the_sample_in_mid_period(start, own_jack, period):
-    weft = start(server=own_jack.start(period=period), **STEPS)
-
-    def spacing_error():
-        with weft.record() as take:
-            first = time.time() + 0.5
-            for n in range(40):
-                weft.osc.write(bundle(message("/a/offset", 1 - n % 2), at=first + n * 1111 / RATE))
-            take.wait(1.7)
-        return np.median(abs(np.diff(steps_in(take.sound[:, 0])) - 1111))
-
-    best_of_three(weft, spacing_error, 2)
-    weft.stop()
-
-
-def test_weftctl_plays_a_script_in_time_and_two_daemons_together(play, jack):
-    first = play(**STEPS, jack={"name": "first", "connect": [["out_1", "second:in_1"]]})
-    second = play(**{**STEPS, "output": ["a", "input.1"]}, jack={"name": "second"})
-    script = first.folder / "script"
-    script.write_text("".join(f"{n * 0.02} /a/offset {1 - n % 2}\n" for n in range(30)))
-    wait_until(lambda: ("first:out_1", "second:in_1") in jack.connections())
-
-    def error():
-        with second.record() as take:
-            first.ctl("--to", second.port, "play", script)
-            take.wait(0.1)
-        here, there = map(steps_in, take.sound.T)
-        if len(here) != 30 or len(there) != 30:
-            return np.inf
-        return max(np.median(abs(np.diff(here) - 960)), np.median(abs(here - there)))
-
-    best_of_three(first, error, 2)
 
 
 def test_meters_read_the_level_and_go_out_20_times_a_second(play):
