@@ -25,8 +25,8 @@ bool identity_differs(const Setting *group, uint32_t identity)
     return saved && saved->number != identity;
 }
 
-// Bands that are unchanged find each other, in order. In a list of the same length those that have
-// not moved come first, and what is left over has been edited where it stands.
+// Three passes: bands that are unchanged and in their old place; bands that are unchanged and have
+// moved; and, if the list is as long as before, the rest, which have been edited in place.
 void identity_match_bands(const Setting *matches[MAX_BANDS], const Value *bands,
                           const Setting *saved)
 {

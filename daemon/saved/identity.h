@@ -4,14 +4,14 @@
 
 #include "dsp/module/module.h"
 
-// Of what the configuration says in one band.
+// A checksum of what the configuration says in one band.
 uint32_t identity_of_band(const Value *bands, unsigned row);
 
 // For each band that is configured now: the group in `saved` that is for it, or NULL.
 void identity_match_bands(const Setting *matches[MAX_BANDS], const Value *bands,
                           const Setting *saved);
 
-// Of the file that a module's bands come from; 0 if there is none.
+// A checksum of the file that a module's bands come from; 0 if there is none.
 uint32_t identity_of_file(const Module *module);
 
 // Does the saved group carry an identity, and another than this?

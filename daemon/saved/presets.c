@@ -151,23 +151,23 @@ static bool refuse_file(const char *path, const Report *report, Refusal *refusal
 }
 
 bool presets_load(const Presets *presets, const char *name, Store *store, const char *address,
-                  Report *misfits, Refusal *refusal)
+                  Report *skipped, Refusal *refusal)
 {
     if (!presets_check_exists(presets, name, refusal))
         return false;
     const Path path = path_of(presets, name);
     const FileJob *job = newest_job(presets, name);
-    *misfits = (Report){0};
-    char *text = job ? NULL : text_file_read(path.text, misfits);
+    *skipped = (Report){0};
+    char *text = job ? NULL : text_file_read(path.text, skipped);
     Arena arena = {0};
     const Setting *preset =
-        job || text ? snapshot_parse(job ? job->text : text, &arena, misfits) : NULL;
+        job || text ? snapshot_parse(job ? job->text : text, &arena, skipped) : NULL;
     if (preset)
-        snapshot_apply(store, preset, address, misfits);
-    const bool loaded = preset && !misfits->no_memory;
+        snapshot_apply(store, preset, address, skipped);
+    const bool loaded = preset && !skipped->no_memory;
     arena_free(&arena);
     free(text);
-    return loaded || refuse_file(path.text, misfits, refusal);
+    return loaded || refuse_file(path.text, skipped, refusal);
 }
 
 bool presets_write(Presets *presets, const char *name, const Store *store, void *tag,

@@ -25,9 +25,10 @@ MUST_USE bool presets_check_room(const Presets *presets, const char *name, Refus
 // free() it. NULL if memory runs out.
 PresetNames *presets_list(const Presets *presets);
 
-// See snapshot_apply(). `misfits` is emptied first.
+// Writes a preset to the store's transaction; see snapshot_apply(). `skipped` is emptied, and then
+// gets a warning for each value that does not fit the chain.
 MUST_USE bool presets_load(const Presets *presets, const char *name, Store *store,
-                           const char *address, Report *misfits, Refusal *refusal);
+                           const char *address, Report *skipped, Refusal *refusal);
 
 // Begins to save the store's values, or to delete the preset if `store` is NULL. On success it
 // keeps `tag`, which presets_collect() gives back with the result.

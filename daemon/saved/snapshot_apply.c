@@ -1,8 +1,8 @@
 #include <strings.h>
 
 #include "daemon/config/settings.h"
+#include "daemon/saved/applier.h"
 #include "daemon/saved/identity.h"
-#include "daemon/saved/loader.h"
 #include "daemon/saved/snapshot.h"
 
 static Value *find_value(Value *values, unsigned count, const char *name)
@@ -28,8 +28,9 @@ static bool is_edited(const Value *value, const Setting *configured)
     return edited;
 }
 
-// The file wins where it has been edited. Coefficients give way to any edit of their filter.
-static bool is_overruled(const Entry *entry, unsigned count, const Setting *configured)
+// A saved value is stale if the configuration has since been edited to say something else for it.
+// Coefficients are stale after any edit of their filter.
+static bool is_stale(const Entry *entry, unsigned count, const Setting *configured)
 {
     const Rules *rules = entry->value->param->rules;
     bool edited = configured && is_edited(entry->value, configured);
@@ -38,11 +39,11 @@ static bool is_overruled(const Entry *entry, unsigned count, const Setting *conf
     return edited;
 }
 
-static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
+static void apply_group(Applier *applier, Module *module, Value *values, unsigned count,
                         const Setting *group);
 
 // A band whose shape has been edited is another band.
-static void apply_rows(Loader *loader, Module *module, const Value *list, const Setting *given)
+static void apply_bands(Applier *applier, Module *module, const Value *list, const Setting *given)
 {
     const Setting *matches[MAX_BANDS];
     identity_match_bands(matches, list, given);
@@ -53,27 +54,29 @@ static void apply_rows(Loader *loader, Module *module, const Value *list, const 
         while (row < list->rows && matches[row] != group)
             row++;
         if (row == list->rows) {
-            loader->overruled = true;
+            applier->found_stale = true;
             if (group->count > 1 || !setting_find(group, "identity"))
-                report_warning(loader->report, group->line,
+                report_warning(applier->report, group->line,
                                "module \"%s\" has %s number %u of \"%s\" now", module->name,
                                i < list->rows ? "another" : "no", i + 1, given->name);
         } else if (configured && is_edited(value_members(list, row), configured)) {
-            loader->overruled = true;
+            applier->found_stale = true;
         } else {
-            apply_group(loader, module, value_members(list, row), list->param->member_count, group);
+            apply_group(applier, module, value_members(list, row), list->param->member_count,
+                        group);
         }
     }
 }
 
-static bool is_bookkeeping(const char *name, bool is_top)
+// These say what a saved group is for, and set nothing.
+static bool is_label(const char *name, bool is_top)
 {
     return strcasecmp(name, "configured") == 0 || strcasecmp(name, "identity") == 0 ||
            (is_top && (strcasecmp(name, "name") == 0 || strcasecmp(name, "type") == 0));
 }
 
 // 480 samples must not come back as 480 ms.
-static bool is_in_another_unit(const Loader *loader, const Entry *entry, const Setting *group)
+static bool is_in_another_unit(const Applier *applier, const Entry *entry, const Setting *group)
 {
     const Value *unit = unit_of(entry->module);
     const Setting *saved = unit ? setting_find(group, unit->param->name) : NULL;
@@ -81,95 +84,96 @@ static bool is_in_another_unit(const Loader *loader, const Entry *entry, const S
         (saved->kind == IS_TEXT ? param_find_choice(unit->param, saved->text) : saved->number) ==
             number(unit))
         return false;
-    report_warning(loader->report, saved->line, "%s is in %s now", entry->address,
+    report_warning(applier->report, saved->line, "%s is in %s now", entry->address,
                    entry->value->unit);
     return true;
 }
 
-// In the order of the table, where a shape comes before its coefficients. Half of a filter would
-// be another filter, so it is judged whole.
-static void apply_values(Loader *loader, Module *module, Value *values, unsigned count,
+// Goes in the order of the table, where a shape comes before its coefficients. Half of a filter
+// would be another filter, so it is taken whole or not at all.
+static void apply_values(Applier *applier, Module *module, Value *values, unsigned count,
                          const Setting *group)
 {
-    const double *kept = loader_keep(loader, values, count);
+    const double *kept = applier_keep(applier, values, count);
     const Entry *ruled = NULL;
     bool is_whole = true;
-    for (Entry *entry = store_first(loader->store, module->index);
-         kept && entry < store_end(loader->store, module->index); entry++) {
+    for (Entry *entry = store_first(applier->store, module->index);
+         kept && entry < store_end(applier->store, module->index); entry++) {
         const Param *param = entry->value->param;
         const Setting *given = entry_is_in(entry, values) ? setting_find(group, param->name) : NULL;
         if (!given || entry->value == unit_of(module))
             continue;
-        if (is_overruled(entry, count, setting_find(group, "configured")) ||
-            is_in_another_unit(loader, entry, group)) {
-            loader->overruled = true;
+        if (is_stale(entry, count, setting_find(group, "configured")) ||
+            is_in_another_unit(applier, entry, group)) {
+            applier->found_stale = true;
             continue;
         }
-        is_whole &= loader_write(loader, entry, given) || !param->rules;
+        is_whole &= applier_write(applier, entry, given) || !param->rules;
         ruled = param->rules && param->rules->why_wrong ? entry : ruled;
     }
     const char *wrong = ruled ? ruled->value->param->rules->why_wrong(values) : NULL;
     if (wrong)
-        report_warning(loader->report, group->line, "%s: %s", ruled->address, wrong);
+        report_warning(applier->report, group->line, "%s: %s", ruled->address, wrong);
     if (wrong || !is_whole)
-        loader_restore(values, count, kept);
+        applier_restore(values, count, kept);
 }
 
-static void apply_group(Loader *loader, Module *module, Value *values, unsigned count,
+static void apply_group(Applier *applier, Module *module, Value *values, unsigned count,
                         const Setting *group)
 {
     const bool is_top = values == module->values;
     if (group->kind != IS_GROUP) {
-        report_warning(loader->report, group->line,
+        report_warning(applier->report, group->line,
                        "module \"%s\": %s is where a group in { } belongs", module->name,
                        setting_kind_name(group));
         return;
     }
-    apply_values(loader, module, values, count, group);
+    apply_values(applier, module, values, count, group);
     for (const Setting *given = group->items; given < group->items + group->count; given++) {
         const Value *value = find_value(values, count, given->name);
         if (setting_find(group, given->name) != given)
-            report_warning(loader->report, given->line, "\"%s\" is given twice; take one out",
+            report_warning(applier->report, given->line, "\"%s\" is given twice; take one out",
                            given->name);
         else if (value && value->param->type == GROUP)
-            apply_rows(loader, module, value, given);
-        else if (!value && !is_bookkeeping(given->name, is_top) &&
+            apply_bands(applier, module, value, given);
+        else if (!value && !is_label(given->name, is_top) &&
                  !(is_top && find_value(module->common, COMMON_COUNT, given->name)))
-            report_warning(loader->report, given->line, "module \"%s\" has no \"%s\"", module->name,
-                           given->name);
+            report_warning(applier->report, given->line, "module \"%s\" has no \"%s\"",
+                           module->name, given->name);
     }
 }
 
-// A cut stays: it may be somebody's volume control.
-static void apply_past_new_file(Loader *loader, Module *module, const Setting *group)
+// The module's EQ file has changed, so its saved values are stale. A saved gain below the
+// configured one still applies: it may be somebody's volume control.
+static void apply_cut_only(Applier *applier, Module *module, const Setting *group)
 {
     const Value *gain = module_value_for(module, PURPOSE_VOLUME);
     const Setting *saved = gain ? setting_find(group, gain->param->name) : NULL;
     Setting cut = saved ? *saved : (Setting){0};
-    loader->overruled = true;
-    report_warning(loader->report, group->line, "module \"%s\" has other filters in its file now",
+    applier->found_stale = true;
+    report_warning(applier->report, group->line, "module \"%s\" has other filters in its file now",
                    module->name);
     if (saved && saved->kind == IS_NUMBER && saved->number < number(gain))
-        apply_group(loader, module, module->values, module->type->param_count,
+        apply_group(applier, module, module->values, module->type->param_count,
                     &(Setting){.kind = IS_GROUP, .items = &cut, .count = 1});
 }
 
-static void apply_module(Loader *loader, const Setting *group)
+static void apply_module(Applier *applier, const Setting *group)
 {
     const Setting *type = setting_find(group, "type");
     const Setting *name = setting_find(group, "name") ? setting_find(group, "name") : type;
     Module *module =
-        name && name->kind == IS_TEXT ? chain_find(loader->store->chain, name->text) : NULL;
+        name && name->kind == IS_TEXT ? chain_find(applier->store->chain, name->text) : NULL;
     if (!module)
-        report_warning(loader->report, group->line, "the chain has no module \"%s\"",
+        report_warning(applier->report, group->line, "the chain has no module \"%s\"",
                        name && name->kind == IS_TEXT ? name->text : "");
     else if (type && (type->kind != IS_TEXT || strcasecmp(type->text, module->type->name) != 0))
-        report_warning(loader->report, group->line, "module \"%s\" is of another type now: %s",
+        report_warning(applier->report, group->line, "module \"%s\" is of another type now: %s",
                        module->name, module->type->name);
     else if (bands_of(module) && identity_differs(group, identity_of_file(module)))
-        apply_past_new_file(loader, module, group);
+        apply_cut_only(applier, module, group);
     else
-        apply_group(loader, module, module->values, module->type->param_count, group);
+        apply_group(applier, module, module->values, module->type->param_count, group);
 }
 
 const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
@@ -190,13 +194,13 @@ const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
 
 bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
 {
-    Loader loader = {store, address, report, false, {0}};
+    Applier applier = {store, address, report, false, {0}};
     const Setting *modules = setting_find(snapshot, "modules");
     store->restoring = true;
     for (unsigned i = 0; i < modules->count; i++)
-        apply_module(&loader, &modules->items[i]);
-    if (loader.arena.status != ARENA_OK)
+        apply_module(&applier, &modules->items[i]);
+    if (applier.arena.status != ARENA_OK)
         report_no_memory(report);
-    arena_free(&loader.arena);
-    return loader.overruled;
+    arena_free(&applier.arena);
+    return applier.found_stale;
 }

@@ -83,7 +83,7 @@ typedef struct {
     const Message *message;
     bool *exact;
     unsigned written;
-    const char *why_passed_over;
+    const char *why_skipped;
 } Setter;
 
 static const char *why_unsettable(const Target *target)
@@ -94,12 +94,12 @@ static const char *why_unsettable(const Target *target)
     return rules && rules->why_idle ? rules->why_idle(target->entry->group) : NULL;
 }
 
-// A pattern passes over what cannot be set, so that /*/gain works in a chain with a raw biquad.
+// A pattern skips what cannot be set, so that /*/gain works in a chain with a raw biquad.
 static bool set_target(void *context, const Target *target, bool by_pattern, Refusal *refusal)
 {
     Setter *setter = context;
     if (by_pattern && why_unsettable(target)) {
-        setter->why_passed_over = why_unsettable(target);
+        setter->why_skipped = why_unsettable(target);
         return true;
     }
     setter->written++;
@@ -114,5 +114,5 @@ bool setup_set(const Setup *setup, const Message *message, long *effort, bool *e
         return mapping_set(setup->store, mapping, message, exact, refusal);
     Setter setter = {setup->store, message, exact, 0, NULL};
     return address_visit(setup->store, message->address, set_target, &setter, effort, refusal) &&
-           (setter.written || refuse(refusal, "%s", setter.why_passed_over));
+           (setter.written || refuse(refusal, "%s", setter.why_skipped));
 }

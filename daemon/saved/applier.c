@@ -1,4 +1,4 @@
-#include "daemon/saved/loader.h"
+#include "daemon/saved/applier.h"
 
 #include <string.h>
 
@@ -7,14 +7,14 @@
 
 // Channels that remain keep their values, and new ones take the last: a volume that fell back to
 // its default could be far louder.
-static unsigned count_to_apply(const Loader *loader, const Target *target, const Setting *given)
+static unsigned count_to_apply(const Applier *applier, const Target *target, const Setting *given)
 {
     const ParamShape shape = target->entry->value->param->shape;
     const unsigned saved = setting_length(given);
     const unsigned count = (unsigned)target_count(target);
     if ((shape != EACH && shape != LIST_OF_EACH) || saved <= 1 || saved == count)
         return saved;
-    report_warning(loader->report, given->line, "%s has %u values now, not %u",
+    report_warning(applier->report, given->line, "%s has %u values now, not %u",
                    target_address(target).text, count, saved);
     return count;
 }
@@ -30,11 +30,11 @@ static bool to_args(Arg *args, unsigned count, const Setting *given, Refusal *re
     return count || refuse(refusal, "the list is empty; fill it in");
 }
 
-static bool write_row(Loader *loader, const Target *target, const Setting *given)
+static bool write_row(Applier *applier, const Target *target, const Setting *given)
 {
-    const unsigned count = count_to_apply(loader, target, given);
-    Arg *args = ARENA_NEW(&loader->arena, Arg, count);
-    double *old = ARENA_NEW(&loader->arena, double, target_count(target));
+    const unsigned count = count_to_apply(applier, target, given);
+    Arg *args = ARENA_NEW(&applier->arena, Arg, count);
+    double *old = ARENA_NEW(&applier->arena, double, target_count(target));
     if (!old || (!count && target->row)) // a tap that a signal drove
         return true;
     memcpy(old, target->entry->value->numbers + target_first(target),
@@ -43,27 +43,27 @@ static bool write_row(Loader *loader, const Target *target, const Setting *given
     Refusal refusal;
     bool exact = true;
     const bool fits = to_args(args, count, given, &refusal) &&
-                      target_set(loader->store, target, &(Message){loader->address, args, count, 0},
-                                 &exact, &refusal);
+                      target_set(applier->store, target,
+                                 &(Message){applier->address, args, count, 0}, &exact, &refusal);
     if (!fits || !exact)
-        report_warning(loader->report, given->line, "%s: %s", target_address(target).text,
+        report_warning(applier->report, given->line, "%s: %s", target_address(target).text,
                        fits ? "clipped to its range" : refusal.reason);
     if (!fits && !target_why_fixed(target))
-        store_write(loader->store, target->entry, target_first(target), old, target_count(target),
-                    loader->address);
+        store_write(applier->store, target->entry, target_first(target), old, target_count(target),
+                    applier->address);
     return fits;
 }
 
-bool loader_write(Loader *loader, Entry *entry, const Setting *given)
+bool applier_write(Applier *applier, Entry *entry, const Setting *given)
 {
     const Value *value = entry->value;
     const bool by_rows = value_has_rows(value) && given->count && given->kind == IS_LIST &&
                          (value->param->shape == LIST_OF_EACH || given->items[0].kind == IS_LIST);
-    bool fits = by_rows || write_row(loader, &(Target){.entry = entry}, given);
+    bool fits = by_rows || write_row(applier, &(Target){.entry = entry}, given);
     for (unsigned row = 0; by_rows && row < given->count && row < value->rows; row++)
-        fits &= write_row(loader, &(Target){.entry = entry, .row = row + 1}, &given->items[row]);
+        fits &= write_row(applier, &(Target){.entry = entry, .row = row + 1}, &given->items[row]);
     if (by_rows && given->count > value->rows)
-        report_warning(loader->report, given->line, "%s has only %u rows now", entry->address,
+        report_warning(applier->report, given->line, "%s has only %u rows now", entry->address,
                        value->rows);
     return fits;
 }
@@ -73,19 +73,19 @@ static size_t ruled_size(const Value *value)
     return value->param->rules && !value->absent ? value_size(value) : 0;
 }
 
-double *loader_keep(Loader *loader, const Value *values, unsigned count)
+double *applier_keep(Applier *applier, const Value *values, unsigned count)
 {
     size_t size = 0;
     for (unsigned i = 0; i < count; i++)
         size += ruled_size(&values[i]);
-    double *kept = ARENA_NEW(&loader->arena, double, size);
+    double *kept = ARENA_NEW(&applier->arena, double, size);
     for (double *end = kept; kept && count--; values++)
         if (ruled_size(values))
             end = mempcpy(end, values->numbers, ruled_size(values) * sizeof(double));
     return kept;
 }
 
-void loader_restore(Value *values, unsigned count, const double *kept)
+void applier_restore(Value *values, unsigned count, const double *kept)
 {
     for (; count--; kept += ruled_size(values++))
         if (ruled_size(values))
