@@ -1,23 +1,41 @@
-// Live values as libconfig text, shaped like a configuration's modules, and back.
+// A snapshot: live values as a tree of settings, shaped like a configuration's modules. Presets,
+// the saved state, reloads and changes of sample rate all go through one, and so share their rules.
 #pragma once
 
 #include "daemon/values/setup.h"
 
 enum { SNAPSHOT_VERSION = 1 };
 
-// Both are NULL if memory runs out; else free() them.
+// snapshot_capture.c. A tree is in `arena`, but for its names: those are the chain's and the
+// configuration's, which must outlive it. NULL if the arena fails.
 
 // Every value, for a preset.
-char *snapshot_write(const Store *store);
+const Setting *snapshot_capture(const Store *store, Arena *arena);
 
-// Only those that differ from the configuration, each with what that said: a value is then not
-// applied if the configuration has been edited to say something else. A gliding value is
-// written as it sounds now, so that it does not jump to its target.
+// Only the values that differ from the configuration, each with what that said, so that a later
+// edit of the configuration can win. A gliding value is taken as it sounds, not at its target.
+const Setting *snapshot_capture_changes(const Setup *setup, Arena *arena);
+
+// snapshot_text.c. Text is the caller's to free(), and NULL if memory runs out.
+
+char *snapshot_print(const Setting *snapshot); // passes on a NULL
+
+// These capture and print.
+char *snapshot_write(const Store *store);
 char *snapshot_write_changes(const Setup *setup);
 
 // NULL, after an error, if it is not a snapshot that we can read.
 const Setting *snapshot_parse(const char *text, Arena *arena, Report *report);
 
-// Writes what fits, matched by name, to the store's transaction; the rest draws warnings.
-// `address` is as for store_write(). Returns whether an edit overruled any value.
-bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report);
+// snapshot_apply.c. Values are matched by name, and each that does not fit draws a warning.
+
+// Writes to the store's transaction. `address` is as for store_write().
+void snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report);
+
+typedef struct {
+    bool found_stale;  // a value gave way to an edit of the configuration
+    bool found_unused; // a value did not fit, and is now only in the snapshot
+} Restored;
+
+// Applies changes to a new store, and commits them.
+Restored snapshot_restore(Store *store, const Setting *changes, Report *report);

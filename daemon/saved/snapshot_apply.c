@@ -1,6 +1,6 @@
+// Decides which of a snapshot's values still apply to a chain.
 #include <strings.h>
 
-#include "daemon/config/settings.h"
 #include "daemon/saved/applier.h"
 #include "daemon/saved/identity.h"
 #include "daemon/saved/snapshot.h"
@@ -176,31 +176,28 @@ static void apply_module(Applier *applier, const Setting *group)
         apply_group(applier, module, module->values, module->type->param_count, group);
 }
 
-const Setting *snapshot_parse(const char *text, Arena *arena, Report *report)
+static void apply_all(Applier *applier, const Setting *snapshot)
 {
-    static const char *const known[] = {"version", "rate", "modules", NULL};
-    const unsigned errors_before = report->errors;
-    const Setting *root = settings_parse(text, arena, report);
-    if (!root || report->errors != errors_before ||
-        !settings_check_version(root, SNAPSHOT_VERSION, report) ||
-        !settings_check_group(root, known, report))
-        return NULL;
-    const Setting *modules = setting_find(root, "modules");
-    if (modules && modules->kind == IS_LIST)
-        return root;
-    report_error(report, 1, "there is no list of \"modules\"; save the values again");
-    return NULL;
+    const Setting *modules = setting_find(snapshot, "modules");
+    applier->store->restoring = true;
+    for (unsigned i = 0; i < modules->count; i++)
+        apply_module(applier, &modules->items[i]);
+    if (applier->arena.status != ARENA_OK)
+        report_no_memory(applier->report);
+    arena_free(&applier->arena);
 }
 
-bool snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
+void snapshot_apply(Store *store, const Setting *snapshot, const char *address, Report *report)
 {
-    Applier applier = {store, address, report, false, {0}};
-    const Setting *modules = setting_find(snapshot, "modules");
-    store->restoring = true;
-    for (unsigned i = 0; i < modules->count; i++)
-        apply_module(&applier, &modules->items[i]);
-    if (applier.arena.status != ARENA_OK)
-        report_no_memory(report);
-    arena_free(&applier.arena);
-    return applier.found_stale;
+    apply_all(&(Applier){.store = store, .address = address, .report = report}, snapshot);
+}
+
+Restored snapshot_restore(Store *store, const Setting *changes, Report *report)
+{
+    Applier applier = {.store = store, .address = "", .report = report};
+    const unsigned remarks_before = report->count + report->left_out;
+    apply_all(&applier, changes);
+    store_commit(store);
+    const unsigned warnings = report->count + report->left_out - remarks_before;
+    return (Restored){.found_stale = applier.found_stale, .found_unused = warnings != 0};
 }

@@ -118,27 +118,28 @@ double state_rate(const State *state, double otherwise)
                                                                                : otherwise;
 }
 
+static void save_soon(State *state)
+{
+    if (state->due == 0)
+        state->due = steady_clock() + GATHER;
+}
+
 bool state_restore(State *state, Store *store)
 {
     Report report = {0};
-    // A value that the file has overruled must not come back if the edit is undone. Otherwise
-    // nothing is saved before a change, so starting the wrong configuration loses nothing.
-    if (state->found && snapshot_apply(store, state->found, "", &report))
-        state_touch(state);
-    store_commit(store);
+    const Restored restored =
+        state->found ? snapshot_restore(store, state->found, &report) : (Restored){0};
+    // A value that gave way to an edit must not come back if the edit is undone. Otherwise nothing
+    // is saved before a change, so starting the wrong configuration loses nothing.
+    if (restored.found_stale)
+        save_soon(state);
     const bool fine = !report.no_memory;
-    state->has_misfits = report.count != 0;
+    state->has_misfits = restored.found_unused;
     log_report(&report, state->path);
     state->commits = store->commits;
     state->found = NULL;
     arena_free(&state->arena);
     return fine;
-}
-
-void state_touch(State *state)
-{
-    if (state->due == 0)
-        state->due = steady_clock() + GATHER;
 }
 
 void state_keep_aside(State *state, const char *text)
@@ -204,7 +205,7 @@ static void catch_up(State *state, const Setup *setup)
         note_result(state, error);
     const bool is_gliding = glide_is_under_way(setup->glide);
     if (state->commits != setup->store->commits || is_gliding || state->was_gliding)
-        state_touch(state);
+        save_soon(state);
     state->was_gliding = is_gliding;
     state->commits = setup->store->commits;
 }

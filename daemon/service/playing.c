@@ -1,8 +1,10 @@
 // Gives each JACK server an engine, and takes it back.
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
+#include "daemon/saved/carry.h"
 #include "daemon/service/daemon.h"
 #include "daemon/values/glide.h"
 
@@ -11,9 +13,15 @@ static const double FADE_DEADLINE = 0.5; // seconds
 static bool move_to_rate(Daemon *daemon, double rate, Report *report)
 {
     Setup setup;
-    if (!setup_for_jack(&setup, daemon->config, rate, report))
+    char *unused = NULL;
+    if (!setup_for_jack(&setup, daemon->config, rate, report) ||
+        !carry_values(setup.store, &daemon->setup, &unused, report)) {
+        setup_destroy(&setup);
         return false;
-    store_carry_over(setup.store, daemon->setup.store);
+    }
+    if (unused)
+        state_keep_aside(daemon->state, unused);
+    free(unused);
     setup_destroy(&daemon->setup);
     daemon->setup = setup;
     daemon_rebind(daemon);

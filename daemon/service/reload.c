@@ -4,9 +4,8 @@
 #include <string.h>
 
 #include "daemon/base/log.h"
-#include "daemon/saved/snapshot.h"
+#include "daemon/saved/carry.h"
 #include "daemon/service/daemon.h"
-#include "daemon/values/glide.h"
 
 // The sockets, the JACK client and the state folder stay as they are.
 static void keep_identity(const Daemon *daemon, Config *config, Report *report)
@@ -20,28 +19,6 @@ static void keep_identity(const Daemon *daemon, Config *config, Report *report)
         config->http.port = daemon->http_port;
     config->osc.host = osc->host;
     config->osc.port = osc->port;
-}
-
-// By the same rules as across a restart. A glide stops where it is, rather than jump to its end.
-// If some do not fit, `*unplaced` gets the text of them all, to free().
-static bool bring_values(Store *store, const Setup *old, char **unplaced, Report *report)
-{
-    Report misfits = {0};
-    Arena arena = {0};
-    char *text = snapshot_write_changes(old);
-    const Setting *changes = text ? snapshot_parse(text, &arena, &misfits) : NULL;
-    if (changes)
-        snapshot_apply(store, changes, "", &misfits);
-    store_commit(store);
-    for (unsigned i = 0; changes && i < misfits.count; i++)
-        report_warning(report, 0, "a value set while playing no longer fits: %s",
-                       misfits.remarks[i].text);
-    const bool brought = changes && !misfits.no_memory;
-    arena_free(&arena);
-    *unplaced = misfits.count ? text : NULL;
-    if (!*unplaced)
-        free(text);
-    return brought || report_no_memory(report);
 }
 
 static bool hand_over(Daemon *daemon, const Config *config, Store *store, Report *report)
@@ -74,21 +51,21 @@ static bool try_engine(Store *store, Report *report)
 static bool replace(Daemon *daemon, Report *report)
 {
     Setup setup = {0};
-    char *unplaced = NULL;
+    char *unused = NULL;
     Config *config = config_load(daemon->options->config, report);
     Store *old = daemon->setup.store;
     if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
-        !bring_values(setup.store, &daemon->setup, &unplaced, report) ||
+        !carry_values(setup.store, &daemon->setup, &unused, report) ||
         !(old->engine ? hand_over(daemon, config, setup.store, report)
                       : try_engine(setup.store, report))) {
         setup_destroy(&setup);
         config_free(config);
-        free(unplaced);
+        free(unused);
         return false;
     }
-    if (unplaced)
-        state_keep_aside(daemon->state, unplaced);
-    free(unplaced);
+    if (unused)
+        state_keep_aside(daemon->state, unused);
+    free(unused);
     keep_identity(daemon, config, report);
     daemon->osc = config->osc;
     setup_destroy(&daemon->setup);
@@ -96,7 +73,6 @@ static bool replace(Daemon *daemon, Report *report)
     daemon->setup = setup;
     daemon->config = config;
     daemon_rebind(daemon);
-    state_touch(daemon->state);
     return true;
 }
 

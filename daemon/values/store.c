@@ -47,11 +47,6 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
         rules->follow(entry->group, entry->value, store->chain->rate);
 }
 
-bool entry_is_changed(const Entry *entry, const Value *value)
-{
-    return memcmp(entry->configured, value->numbers, entry_bytes(entry)) != 0;
-}
-
 bool entry_is_saved(const Entry *entry)
 {
     const Value *value = entry->value;
@@ -70,25 +65,6 @@ void store_write_configured(Store *store, const char *address)
     for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++)
         if (entry_is_saved(entry))
             store_write(store, entry, 0, entry->configured, value_size(entry->value), address);
-}
-
-void store_carry_over(Store *store, const Store *old)
-{
-    for (unsigned i = 0; i < store->entry_count; i++) {
-        const Entry *was = &old->entries[i];
-        Entry *entry = &store->entries[i];
-        if (!entry_is_saved(entry) || !entry_is_saved(was))
-            continue;
-        for (size_t k = 0; k < value_size(was->value); k++) {
-            // Coefficients that were frozen from a shape differ by rate though nobody changed them.
-            const double number = value_fit(entry->value, was->value->numbers[k]);
-            if (was->value->numbers[k] != was->configured[k] ||
-                entry->value->param->flags & PRECISE)
-                store_write(store, entry, k, &number, 1, entry->address);
-        }
-    }
-    store_commit(store);
-    store->commits = old->commits + 1;
 }
 
 static const char *objection(const Store *store, const Entry *entry)

@@ -13,7 +13,8 @@ typedef struct {
     const char *segments[MAX_PATH_SEGMENTS]; // "3" and "freq"; the second may be NULL
     Module *module;
     Value *value;
-    Value *group; // the array that holds the value, for its rules
+    Value *group;        // the array that holds the value, for its rules
+    bool starts_derived; // as configured, other values decide it; see Rules
     double *configured;
     double *before;      // the transaction; for a touched module only
     const char *written; // in the transaction: the address that did it, or NULL
@@ -94,11 +95,5 @@ static inline bool entry_is_in(const Entry *entry, const Value *group)
            (entry->group == entry->module->common && group == entry->module->values);
 }
 
-// Is `value`, which is a live entry's or a copy of it, other than configured?
-bool entry_is_changed(const Entry *entry, const Value *value);
-
 // Does it take a place in a preset?
 bool entry_is_saved(const Entry *entry);
-
-// Brings over the values that were changed in a store of the same configuration at another rate.
-void store_carry_over(Store *store, const Store *old);

@@ -20,6 +20,8 @@ static void add_entry(Store *store, Module *module, Value *group, Value *value, 
                      .module = module,
                      .value = value,
                      .group = group};
+    const Rules *rules = value->param->rules;
+    entry->starts_derived = rules && rules->is_derived && rules->is_derived(group, value);
     const size_t size = value_size(value);
     double *copies =
         param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 2 * size) : NULL;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/saved/carry.h"
 #include "daemon/saved/snapshot.h"
 #include "daemon/values/pattern.h"
 #include "tests/unit/unit.h"
@@ -60,7 +61,7 @@ START_TEST(another_rate_keeps_what_was_set_and_redesigns_the_rest)
     Rig old = rig_open(48000, 2, "%s", modules);
     Rig rig = rig_open(96000, 2, "%s", modules);
     ck_assert(rig_set(&old, "/biquad/freq", 12000) && rig_set(&old, "/brickwall/high/1", 500));
-    store_carry_over(rig.setup.store, old.setup.store);
+    ck_assert(carry_values(rig.setup.store, &old.setup, &(char *){NULL}, &(Report){0}));
     const double alpha = sin(M_PI / 4) / 2;
     ck_assert_double_eq_tol(rig_get(&rig, "/biquad/a2"), (1 - alpha) / (1 + alpha), 1e-12);
     ck_assert_double_eq(rig_get(&rig, "/brickwall/high/1"), 500);
