@@ -1,7 +1,5 @@
 #include "daemon/saved/applier.h"
 
-#include <string.h>
-
 #include "daemon/values/target.h"
 #include "dsp/base/maths.h"
 
@@ -30,27 +28,30 @@ static bool to_args(Arg *args, unsigned count, const Setting *given, Refusal *re
     return count || refuse(refusal, "the list is empty; fill it in");
 }
 
+// A frequency that is only too high for this sample rate is kept, so it does not count.
+static bool is_any_clipped(const Entry *entry, const Arg *args, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (args[i].type != 's' && entry_fit(entry, args[i].number) != args[i].number)
+            return true;
+    return false;
+}
+
 static bool write_row(Applier *applier, const Target *target, const Setting *given)
 {
     const unsigned count = count_to_apply(applier, target, given);
     Arg *args = ARENA_NEW(&applier->arena, Arg, count);
-    double *old = ARENA_NEW(&applier->arena, double, target_count(target));
-    if (!old || (!count && target->row)) // a tap that a signal drove
+    if (!args || (!count && target->row)) // a tap that a signal drove
         return true;
-    memcpy(old, target->entry->value->numbers + target_first(target),
-           target_count(target) * sizeof(double));
 
     Refusal refusal;
-    bool exact = true;
-    const bool fits = to_args(args, count, given, &refusal) &&
-                      target_set(applier->store, target,
-                                 &(Message){applier->address, args, count, 0}, &exact, &refusal);
-    if (!fits || !exact)
+    const bool fits =
+        to_args(args, count, given, &refusal) &&
+        target_set(applier->store, target, &(Message){applier->address, args, count, 0},
+                   &(bool){true}, &refusal);
+    if (!fits || is_any_clipped(target->entry, args, count))
         report_warning(applier->report, given->line, "%s: %s", target_address(target).text,
                        fits ? "clipped to its range" : refusal.reason);
-    if (!fits && !target_why_fixed(target))
-        store_write(applier->store, target->entry, target_first(target), old, target_count(target),
-                    applier->address);
     return fits;
 }
 
@@ -66,28 +67,4 @@ bool applier_write(Applier *applier, Entry *entry, const Setting *given)
         report_warning(applier->report, given->line, "%s has only %u rows now", entry->address,
                        value->rows);
     return fits;
-}
-
-static size_t ruled_size(const Value *value)
-{
-    return value->param->rules && !value->absent ? value_size(value) : 0;
-}
-
-double *applier_keep(Applier *applier, const Value *values, unsigned count)
-{
-    size_t size = 0;
-    for (unsigned i = 0; i < count; i++)
-        size += ruled_size(&values[i]);
-    double *kept = ARENA_NEW(&applier->arena, double, size);
-    for (double *end = kept; kept && count--; values++)
-        if (ruled_size(values))
-            end = mempcpy(end, values->numbers, ruled_size(values) * sizeof(double));
-    return kept;
-}
-
-void applier_restore(Value *values, unsigned count, const double *kept)
-{
-    for (; count--; kept += ruled_size(values++))
-        if (ruled_size(values))
-            memcpy(values->numbers, kept, ruled_size(values) * sizeof(double));
 }

@@ -1,4 +1,5 @@
 // Decides which of a snapshot's values still apply to a chain.
+#include <string.h>
 #include <strings.h>
 
 #include "daemon/saved/applier.h"
@@ -89,16 +90,21 @@ static bool is_in_another_unit(const Applier *applier, const Entry *entry, const
     return true;
 }
 
+static bool is_clipped_by_rate(const Entry *entry)
+{
+    return memcmp(entry_asked(entry), entry->value->numbers, entry_bytes(entry)) != 0;
+}
+
 // Goes in the order of the table, where a shape comes before its coefficients. Half of a filter
 // would be another filter, so it is taken whole or not at all.
 static void apply_values(Applier *applier, Module *module, Value *values, unsigned count,
                          const Setting *group)
 {
-    const double *kept = applier_keep(applier, values, count);
+    const double *mark = store_mark_group(applier->store, module->index, values, &applier->arena);
     const Entry *ruled = NULL;
     bool is_whole = true;
     for (Entry *entry = store_first(applier->store, module->index);
-         kept && entry < store_end(applier->store, module->index); entry++) {
+         mark && entry < store_end(applier->store, module->index); entry++) {
         const Param *param = entry->value->param;
         const Setting *given = entry_is_in(entry, values) ? setting_find(group, param->name) : NULL;
         if (!given || entry->value == unit_of(module))
@@ -112,10 +118,18 @@ static void apply_values(Applier *applier, Module *module, Value *values, unsign
         ruled = param->rules && param->rules->why_wrong ? entry : ruled;
     }
     const char *wrong = ruled ? ruled->value->param->rules->why_wrong(values) : NULL;
-    if (wrong)
+    // Such as a crossover with two edges above half of the sample rate, which clip to the same one.
+    const bool waits = wrong && is_whole && applier->may_wait && is_clipped_by_rate(ruled);
+    applier->waiting += waits;
+    if (waits)
+        report_warning(applier->report, group->line,
+                       "%s: too high for this sample rate (%s); the configured values "
+                       "play until the rate is higher",
+                       ruled->address, wrong);
+    else if (wrong)
         report_warning(applier->report, group->line, "%s: %s", ruled->address, wrong);
     if (wrong || !is_whole)
-        applier_restore(values, count, kept);
+        store_undo_group(applier->store, module->index, values, mark, waits);
 }
 
 static void apply_group(Applier *applier, Module *module, Value *values, unsigned count,
@@ -194,10 +208,11 @@ void snapshot_apply(Store *store, const Setting *snapshot, const char *address, 
 
 Restored snapshot_restore(Store *store, const Setting *changes, Report *report)
 {
-    Applier applier = {.store = store, .address = "", .report = report};
+    Applier applier = {.store = store, .address = "", .report = report, .may_wait = true};
     const unsigned remarks_before = report->count + report->left_out;
     apply_all(&applier, changes);
     store_commit(store);
     const unsigned warnings = report->count + report->left_out - remarks_before;
-    return (Restored){.found_stale = applier.found_stale, .found_unused = warnings != 0};
+    return (Restored){.found_stale = applier.found_stale,
+                      .found_unused = warnings > applier.waiting};
 }

@@ -41,9 +41,12 @@ static Setting capture_number(const Param *param, double number)
     return (Setting){.kind = param->type == SWITCH ? IS_SWITCH : IS_NUMBER, .number = number};
 }
 
+// What was asked for, unless the glide is still on its way there.
 static double number_to_save(const Capture *capture, const Entry *entry, size_t index)
 {
-    return (capture->glide ? glide_value(capture->glide, entry) : entry->value)->numbers[index];
+    const Value *sounding = capture->glide ? glide_value(capture->glide, entry) : entry->value;
+    return sounding->numbers[index] == entry->value->numbers[index] ? entry_asked(entry)[index]
+                                                                    : sounding->numbers[index];
 }
 
 // One number stands for all channels where it can, and so still fits if their count changes.
@@ -84,7 +87,7 @@ static bool is_wanted(const Capture *capture, const Entry *entry)
         return false;
     bool wanted = !capture->only_changes || entry->starts_derived;
     for (size_t i = 0; !wanted && i < value_size(entry->value); i++)
-        wanted = number_to_save(capture, entry, i) != entry->configured[i];
+        wanted = number_to_save(capture, entry, i) != entry_asked_configured(entry)[i];
     return wanted;
 }
 

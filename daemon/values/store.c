@@ -33,7 +33,30 @@ static void touch(Store *store, unsigned module)
         entry->written = NULL;
         if (entry->before)
             memcpy(entry->before, entry->value->numbers, entry_bytes(entry));
+        if (entry->asked)
+            memcpy(entry->asked_before, entry->asked, entry_bytes(entry));
     }
+}
+
+double entry_fit(const Entry *entry, double number)
+{
+    if (!entry->asked)
+        return value_fit(entry->value, number);
+    const Param *param = entry->value->param;
+    Value widest = *entry->value;
+    widest.min = param->min < 0 ? param->min * HIGHEST_RATE : param->min;
+    widest.max = param->max * HIGHEST_RATE;
+    return value_fit(&widest, number);
+}
+
+// Numbers that store_undo_group() has left waiting are given up when one of them is set: half of
+// the old ones with half of the new could break the rules at every rate.
+static void drop_waiting_numbers(Entry *entry)
+{
+    const Value *value = entry->value;
+    for (size_t i = 0; i < value_size(value); i++)
+        if (value_fit(value, entry->asked[i]) != value->numbers[i])
+            entry->asked[i] = value->numbers[i];
 }
 
 void store_write(Store *store, Entry *entry, size_t first, const double *numbers, size_t count,
@@ -41,7 +64,13 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
 {
     const Rules *rules = entry->value->param->rules;
     touch(store, entry->module->index);
-    memcpy(entry->value->numbers + first, numbers, count * sizeof(double));
+    if (entry->asked && rules)
+        drop_waiting_numbers(entry);
+    for (size_t i = 0; i < count; i++) {
+        entry->value->numbers[first + i] = value_fit(entry->value, numbers[i]);
+        if (entry->asked)
+            entry->asked[first + i] = entry_fit(entry, numbers[i]);
+    }
     entry->written = address;
     if (rules && rules->follow)
         rules->follow(entry->group, entry->value, store->chain->rate);
@@ -64,10 +93,47 @@ void store_write_configured(Store *store, const char *address)
     store->restoring = true;
     for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++)
         if (entry_is_saved(entry))
-            store_write(store, entry, 0, entry->configured, value_size(entry->value), address);
+            store_write(store, entry, 0, entry_asked_configured(entry), value_size(entry->value),
+                        address);
 }
 
-static const char *objection(const Store *store, const Entry *entry)
+static bool is_ruled_in(const Entry *entry, const Value *group)
+{
+    return entry->group == group && entry->value->param->rules;
+}
+
+const double *store_mark_group(const Store *store, unsigned module, const Value *group,
+                               Arena *arena)
+{
+    const Entry *end = store_end(store, module);
+    size_t size = 0;
+    for (const Entry *entry = store_first(store, module); entry < end; entry++)
+        size += is_ruled_in(entry, group) ? 2 * value_size(entry->value) : 0;
+    double *mark = ARENA_NEW(arena, double, size);
+    double *next = mark;
+    for (const Entry *entry = store_first(store, module); mark && entry < end; entry++) {
+        if (is_ruled_in(entry, group)) {
+            next = mempcpy(next, entry->value->numbers, entry_bytes(entry));
+            next = mempcpy(next, entry_asked(entry), entry_bytes(entry));
+        }
+    }
+    return mark;
+}
+
+void store_undo_group(Store *store, unsigned module, const Value *group, const double *mark,
+                      bool keep_asked)
+{
+    for (Entry *entry = store_first(store, module); entry < store_end(store, module); entry++) {
+        if (!is_ruled_in(entry, group))
+            continue;
+        memcpy(entry->value->numbers, mark, entry_bytes(entry));
+        if (entry->asked && !keep_asked)
+            memcpy(entry->asked, mark + value_size(entry->value), entry_bytes(entry));
+        mark += 2 * value_size(entry->value);
+    }
+}
+
+static const char *why_refused(const Store *store, const Entry *entry)
 {
     const Rules *rules = entry->value->param->rules;
     if (!entry->written || !rules)
@@ -83,9 +149,9 @@ bool store_check(const Store *store, Refusal *refusal)
         const unsigned module = store->touched.members[i];
         for (const Entry *entry = store_first(store, module); entry < store_end(store, module);
              entry++) {
-            if (objection(store, entry)) {
+            if (why_refused(store, entry)) {
                 refusal->address = entry->written;
-                return refuse(refusal, "%s", objection(store, entry));
+                return refuse(refusal, "%s", why_refused(store, entry));
             }
         }
     }
@@ -110,9 +176,12 @@ void store_roll_back(Store *store)
 {
     for (unsigned i = 0; i < store->touched.count; i++) {
         const unsigned module = store->touched.members[i];
-        for (Entry *entry = store_first(store, module); entry < store_end(store, module); entry++)
+        for (Entry *entry = store_first(store, module); entry < store_end(store, module); entry++) {
             if (entry->before)
                 memcpy(entry->value->numbers, entry->before, entry_bytes(entry));
+            if (entry->asked)
+                memcpy(entry->asked, entry->asked_before, entry_bytes(entry));
+        }
     }
     end_transaction(store);
 }

@@ -1,5 +1,8 @@
-// The truth about every value. Changes are made in transactions, judged as a whole, and then
-// sent to the engine if there is one. All of it belongs to the control thread.
+// Every value of a chain. Changes are made in transactions, checked as a whole, and then sent to
+// the engine if there is one. All of it belongs to the control thread.
+//
+// The chain's values are what plays. For a frequency the store also keeps what was asked for, which
+// is higher if the sample rate is too low for it. That is what is saved, and carried to a new rate.
 #pragma once
 
 #include "daemon/base/message.h"
@@ -15,9 +18,12 @@ typedef struct {
     Value *value;
     Value *group;        // the array that holds the value, for its rules
     bool starts_derived; // as configured, other values decide it; see Rules
-    double *configured;
-    double *before;      // the transaction; for a touched module only
-    const char *written; // in the transaction: the address that did it, or NULL
+    // For a live value; else NULL.
+    double *configured; // what plays if nothing is changed
+    double *before;     // what played before the transaction, if that has touched its module
+    // The same as asked for, for a live value whose range depends on the sample rate; else NULL.
+    double *asked, *asked_configured, *asked_before;
+    const char *written; // the address that wrote it in the transaction, or NULL
 } Entry;
 
 // Modules, each at most once.
@@ -37,10 +43,10 @@ typedef struct {
     Entry *entries; // module by module
     unsigned entry_count;
     unsigned *first_entry; // for each module, and one past the last
-    ModuleSet touched;     // by the transaction
-    ModuleSet unsent;      // to the engine
+    ModuleSet touched;     // written to by the transaction
+    ModuleSet unsent;      // committed, and not yet sent to the engine
     bool restoring;        // the transaction brings back saved values, so idle ones may be set
-    unsigned commits;      // that wrote something
+    unsigned commits;      // counts those that wrote something
     Arena arena;
 } Store;
 
@@ -62,7 +68,8 @@ void store_destroy(Store *store); // and its engine
 MUST_USE bool store_start_engine(Store *store, Report *report);
 void store_stop_engine(Store *store);
 
-// A transaction begins with its first write. `numbers` must be in range; see value_fit().
+// The one way to change a value; a transaction begins with its first write. The numbers are
+// clipped and rounded here, and the module's rules then bring its other values into line.
 // `address` is named if the write is refused, and must last until the transaction ends.
 void store_write(Store *store, Entry *entry, size_t first, const double *numbers, size_t count,
                  const char *address);
@@ -70,7 +77,16 @@ void store_write(Store *store, Entry *entry, size_t first, const double *numbers
 // Writes what the configuration gives to every live value.
 void store_write_configured(Store *store, const char *address);
 
-// Can the result of the transaction stand?
+// Values with rules depend on each other, so those of one group stand or fall together.
+// store_mark_group() copies them, or gives NULL if `arena` fails. store_undo_group() takes back
+// what the transaction has written to them since. With `keep_asked` it takes back only what plays,
+// and what was asked for waits for another sample rate.
+const double *store_mark_group(const Store *store, unsigned module, const Value *group,
+                               Arena *arena);
+void store_undo_group(Store *store, unsigned module, const Value *group, const double *mark,
+                      bool keep_asked);
+
+// Do the modules' rules allow the result of the transaction?
 MUST_USE bool store_check(const Store *store, Refusal *refusal);
 
 // Where a glide may be asked for or under way, use setup_commit() and setup_roll_back().
@@ -95,5 +111,19 @@ static inline bool entry_is_in(const Entry *entry, const Value *group)
            (entry->group == entry->module->common && group == entry->module->values);
 }
 
-// Does it take a place in a preset?
+// What was asked for, and what the configuration asks for, of a live value.
+static inline const double *entry_asked(const Entry *entry)
+{
+    return entry->asked ? entry->asked : entry->value->numbers;
+}
+
+static inline const double *entry_asked_configured(const Entry *entry)
+{
+    return entry->asked ? entry->asked_configured : entry->configured;
+}
+
+// What would be kept as asked for if `number` were written: the nearest that can play at any rate.
+double entry_fit(const Entry *entry, double number);
+
+// Is it saved in presets and the state?
 bool entry_is_saved(const Entry *entry);

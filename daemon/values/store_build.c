@@ -4,6 +4,18 @@
 
 #include "daemon/values/store.h"
 
+// The chain has clipped the file's number, or the default, to this sample rate. If that does not
+// explain what plays, the module has worked the value out itself.
+static double asked_by_file(const Entry *entry, unsigned index)
+{
+    const Value *value = entry->value;
+    const Setting *given = value->given;
+    const double asked =
+        given ? setting_item(given, index % setting_length(given))->number : value->param->initial;
+    return value_fit(value, asked) == value->numbers[index] ? entry_fit(entry, asked)
+                                                            : value->numbers[index];
+}
+
 // Only counts, until there is an array to fill.
 static void add_entry(Store *store, Module *module, Value *group, Value *value, const char *within)
 {
@@ -23,11 +35,20 @@ static void add_entry(Store *store, Module *module, Value *group, Value *value, 
     const Rules *rules = value->param->rules;
     entry->starts_derived = rules && rules->is_derived && rules->is_derived(group, value);
     const size_t size = value_size(value);
-    double *copies =
-        param_is_live(value->param) ? ARENA_NEW(&store->arena, double, 2 * size) : NULL;
-    if (copies) {
-        entry->configured = memcpy(copies, value->numbers, entry_bytes(entry));
-        entry->before = memcpy(copies + size, value->numbers, entry_bytes(entry));
+    const bool keeps_asked = value->param->flags & OF_RATE;
+    double *copies = param_is_live(value->param)
+                         ? ARENA_NEW(&store->arena, double, (keeps_asked ? 5 : 2) * size)
+                         : NULL;
+    if (!copies)
+        return;
+    entry->configured = memcpy(copies, value->numbers, entry_bytes(entry));
+    entry->before = memcpy(copies + size, value->numbers, entry_bytes(entry));
+    if (keeps_asked) {
+        entry->asked = copies + 2 * size;
+        entry->asked_configured = copies + 3 * size;
+        entry->asked_before = copies + 4 * size;
+        for (unsigned i = 0; i < size; i++)
+            entry->asked[i] = entry->asked_configured[i] = asked_by_file(entry, i);
     }
 }
 

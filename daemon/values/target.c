@@ -48,10 +48,9 @@ static bool read_arg(const Target *target, const Arg *arg, double *number, bool 
     double given = 0;
     if (!arg_to_number(arg, &given, refusal))
         return false;
-    const double wanted =
+    *number =
         target->norm ? param_from_position(value->param, value->low, value->high, given) : given;
-    *number = value_fit(value, wanted);
-    *exact &= *number == wanted && (!target->norm || (given >= 0 && given <= 1));
+    *exact &= value_fit(value, *number) == *number && (!target->norm || (given >= 0 && given <= 1));
     return true;
 }
 
@@ -78,6 +77,9 @@ bool target_set(Store *store, const Target *target, const Message *message, bool
                       count > 1 && spread_of(target, 1) ? "1 or " : "", count,
                       count == 1 ? "" : "s", message->count);
     double number = 0;
+    for (unsigned i = 0; i < message->count; i++) // so that a refusal leaves nothing written
+        if (!read_arg(target, &message->args[i], &number, exact, refusal))
+            return false;
     for (size_t i = 0; i < count; i++) {
         if (i % spread == 0 &&
             !read_arg(target, &message->args[i / spread], &number, exact, refusal))

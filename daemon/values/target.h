@@ -9,7 +9,8 @@ bool target_is_driven(const Target *target);
 // Why it cannot be set at all, or NULL.
 const char *target_why_fixed(const Target *target);
 
-// Writes to the store's transaction. Clears `*exact` if a value had to be clipped or rounded.
+// Writes to the store's transaction: all of the message, or nothing. Clears `*exact` if what plays
+// had to be clipped or rounded.
 MUST_USE bool target_set(Store *store, const Target *target, const Message *message, bool *exact,
                          Refusal *refusal);
 

@@ -42,6 +42,23 @@ def test_it_comes_back_at_the_new_rate_with_its_connections(start, own_jack, num
     weft.stop()
 
 
+def test_a_frequency_outlasts_a_low_rate_with_a_reload_and_a_restart(start, own_jack):
+    weft = start([{"type": "biquad", "shape": "lowpass"}], own_jack.start())
+    weft.wait_for("running").osc.set("/biquad/freq", 14000)
+    own_jack.kill(signal.SIGTERM)
+    weft.wait_for("waiting")
+    own_jack.start(rate=16000)
+    weft.wait_for("running").ctl("reload")
+    weft.stop()
+    assert weft.start().wait_for("running").osc.get("/biquad/freq") == pytest.approx(0.4999 * 16000)
+    own_jack.kill(signal.SIGTERM)
+    weft.wait_for("waiting")
+    own_jack.start(rate=48000)
+    assert weft.wait_for("running").osc.get("/biquad/freq") == 14000
+    weft.stop()
+    assert not list(weft.folder.glob("state/*damaged*"))
+
+
 def test_a_chain_that_cannot_run_at_jacks_rate_says_so(start, own_jack):
     weft = start([{"type": "delay", "maxDelay": 2000000}], own_jack)  # 42 s at 48 kHz
     own_jack.start(rate=8000)

@@ -1,4 +1,9 @@
 // Glides, and values that cross to another store.
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/saved/carry.h"
+#include "daemon/saved/snapshot.h"
 #include "tests/unit/unit.h"
 
 static void write_number(Rig *rig, const char *address, double number)
@@ -80,11 +85,122 @@ START_TEST(an_edge_that_is_set_in_a_glide_does_not_pass_its_neighbour)
 }
 END_TEST
 
+// Moves the rig's values to a new setup, as a change of rate or a reload does. Nothing may be lost.
+// Returns the number of warnings.
+static unsigned carry_to(Rig *rig, double rate)
+{
+    Setup setup;
+    Report report = {0};
+    char *unused = NULL;
+    ck_assert(setup_create(&setup, rig->config, rate, &(Report){0}));
+    ck_assert(carry_values(setup.store, &rig->setup, &unused, &report));
+    ck_assert_ptr_null(unused);
+    setup_destroy(&rig->setup);
+    rig->setup = setup;
+    return report.count;
+}
+
+static void load(Rig *rig, const char *text)
+{
+    Arena arena = {0};
+    Report report = {0};
+    snapshot_apply(rig->setup.store, snapshot_parse(text, &arena, &report), "", &report);
+    ck_assert(report.count == 0 && store_check(rig->setup.store, &(Refusal){0}));
+    store_commit(rig->setup.store);
+    arena_free(&arena);
+}
+
+static const char FREQUENCIES[] =
+    "{type = \"sine\"}, {name = \"set\"; type = \"biquad\"; shape = \"notch\"; q = 1},"
+    "{type = \"eq\"; bands = ({shape = \"notch\"; freq = 15000})}, {type = \"brickwall\"}";
+
+static void expect_frequencies(const Rig *rig)
+{
+    ck_assert_double_eq(rig_get(rig, "/sine/freq"), 9000);
+    ck_assert_double_eq(rig_get(rig, "/set/freq"), 14000);
+    ck_assert_double_eq_tol(rig_get(rig, "/set/a2"), a2_at(14000), 1e-12);
+    ck_assert_double_eq(rig_get(rig, "/eq/1/freq"), 15000);
+    ck_assert_double_eq(rig_get(rig, "/brickwall/high"), 24000);
+}
+
+START_TEST(a_frequency_is_clipped_only_while_the_low_rate_lasts)
+{
+    Rig rig = rig_open(48000, 1, FREQUENCIES);
+    ck_assert(rig_set(&rig, "/set/freq", 14000));
+    ck_assert_uint_eq(carry_to(&rig, 16000) + carry_to(&rig, 16000), 0);
+    ck_assert_double_eq(rig_get(&rig, "/set/freq"), 0.4999 * 16000);
+    ck_assert(rig_set(&rig, "/sine/freq", 9000) && rig_set(&rig, "/set/q", 1));
+    write_number(&rig, "/set/freq", 10000);
+    setup_roll_back(&rig.setup);
+    char *preset = snapshot_write(rig.setup.store);
+    ck_assert_uint_eq(carry_to(&rig, 48000), 0);
+    expect_frequencies(&rig);
+
+    carry_to(&rig, 16000);
+    store_write_configured(rig.setup.store, "");
+    store_commit(rig.setup.store);
+    char *changes = snapshot_write_changes(&rig.setup);
+    ck_assert_ptr_null(strstr(changes, "name"));
+    load(&rig, preset);
+    carry_to(&rig, 48000);
+    expect_frequencies(&rig);
+    free(changes);
+    free(preset);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(edges_that_clip_to_one_frequency_wait_for_a_higher_rate)
+{
+    Rig rig = rig_open(48000, 1, "{type = \"crossover\"; freq = [300, 2500]}");
+    ck_assert(rig_set(&rig, "/crossover/freq/2", 12000) &&
+              rig_set(&rig, "/crossover/freq/1", 9000));
+    ck_assert_uint_eq(carry_to(&rig, 16000), 1);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/1"), 300);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/2"), 2500);
+    ck_assert_uint_eq(carry_to(&rig, 48000), 0);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/1"), 9000);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/2"), 12000);
+
+    carry_to(&rig, 16000);
+    ck_assert(rig_set(&rig, "/crossover/freq/2", 3000));
+    ck_assert_uint_eq(carry_to(&rig, 48000), 0);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/1"), 300);
+    ck_assert_double_eq(rig_get(&rig, "/crossover/freq/2"), 3000);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(coefficients_frozen_from_a_shape_stay_the_same_at_another_rate)
+{
+    Rig rig = rig_open(48000, 1, "{type = \"biquad\"; shape = \"notch\"; q = 1}");
+    load(&rig, "modules = ({ type = \"biquad\"; shape = \"raw\"; });\n");
+    carry_to(&rig, 96000);
+    ck_assert_double_eq_tol(rig_get(&rig, "/biquad/a2"), a2_at(1000), 1e-12);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_glide_is_carried_from_where_it_has_got_to)
+{
+    Rig rig = rig_open(48000, 1, "{type = \"gain\"; gain = -40}");
+    glide_to(&rig, "/gain/gain", 0, 0, 2);
+    step(&rig, 1);
+    carry_to(&rig, 48000);
+    ck_assert_double_eq_tol(rig_get(&rig, "/gain/gain"), -20, 1e-9);
+    rig_close(&rig);
+}
+END_TEST
+
 void add_value_tests(Suite *suite)
 {
     TCase *tests = tcase_create("glides and carried values");
     tcase_add_test(tests, a_glide_redesigns_a_copy_of_a_band_and_leaves_the_targets_in_the_store);
     tcase_add_test(tests, a_second_glide_starts_from_what_sounds_and_a_fader_leaves_it);
     tcase_add_test(tests, an_edge_that_is_set_in_a_glide_does_not_pass_its_neighbour);
+    tcase_add_test(tests, a_frequency_is_clipped_only_while_the_low_rate_lasts);
+    tcase_add_test(tests, edges_that_clip_to_one_frequency_wait_for_a_higher_rate);
+    tcase_add_test(tests, coefficients_frozen_from_a_shape_stay_the_same_at_another_rate);
+    tcase_add_test(tests, a_glide_is_carried_from_where_it_has_got_to);
     suite_add_tcase(suite, tests);
 }
