@@ -42,7 +42,7 @@ static void print_module(const Chain *chain, const Module *module, int name_widt
     print_source(chain, &module->sources[0]);
     printf("%s%s", module->type->takes ? "" : "-", module->loop_piece ? " (a loop)" : "");
     for (unsigned i = 1; i < module->source_count; i++) {
-        printf("; %s follows ", module->sources[i].drives->name);
+        printf(module->sources[i].drives ? "; %s follows " : "; %s from ", module->sources[i].name);
         print_source(chain, &module->sources[i]);
     }
     putchar('\n');

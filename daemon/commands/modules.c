@@ -42,7 +42,12 @@ static void print_params(const json_t *params, int indent)
 
 static void print_type(const json_t *type, const json_t *common)
 {
-    printf("%s: %s\nTakes %s.\n\n", field(type, "name"), field(type, "help"), field(type, "takes"));
+    const json_t *inputs = json_object_get(type, "inputs");
+    printf("%s: %s\nTakes %s.\n", field(type, "name"), field(type, "help"), field(type, "takes"));
+    for (size_t i = 0; i < json_array_size(inputs); i++)
+        printf("Input \"%s\": %s.\n", field(json_array_get(inputs, i), "name"),
+               field(json_array_get(inputs, i), "help"));
+    putchar('\n');
     print_params(json_object_get(type, "params"), 2);
     print_params(common, 2);
     printf("\nExample:\n%s\n", field(type, "example"));

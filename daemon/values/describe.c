@@ -70,11 +70,26 @@ json_t *describe_params(const Param *params, unsigned count)
     return list;
 }
 
+static json_t *describe_inputs(const ModuleType *type)
+{
+    static const char *const roles[] = {[INPUT_CONTROL] = "control",
+                                        [INPUT_SOUND] = "sound",
+                                        [INPUT_FACTOR] = "factor",
+                                        [INPUT_KEY] = "key"};
+    json_t *list = json_array();
+    for (unsigned i = 0; i < type->input_count; i++)
+        json_array_append_new(list,
+                              json_pack("{ss ss ss}", "name", type->inputs[i].name, "role",
+                                        roles[type->inputs[i].role], "help", type->inputs[i].help));
+    return list;
+}
+
 json_t *describe_type(const ModuleType *type)
 {
-    return json_pack("{ss ss ss ss so}", "name", type->name, "help", type->help, "takes",
+    return json_pack("{ss ss ss ss so so}", "name", type->name, "help", type->help, "takes",
                      takes_text(type->takes), "example", type->example, "params",
-                     describe_params(type->params, type->param_count));
+                     describe_params(type->params, type->param_count), "inputs",
+                     describe_inputs(type));
 }
 
 json_t *describe_entry(const Entry *entry)

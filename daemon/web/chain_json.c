@@ -37,7 +37,7 @@ static json_t *sources_json(const Module *module)
             json_array_append_new(list,
                                   json_pack("{si si ss*}", "module", source->references[i].module,
                                             "channel", (int)source->references[i].channel, "drives",
-                                            source->drives ? source->drives->name : NULL));
+                                            source == module->sources ? NULL : source->name));
     return list;
 }
 

@@ -20,6 +20,7 @@ void sources_default(Builder *builder);
 
 // wires.c: what a source then carries, and whether that suits its user.
 bool wire_input(Builder *builder, Module *module);
+bool wire_declared_inputs(Builder *builder, Module *module);
 bool wire_signals(Builder *builder, Module *module);
 void wire_loop(Builder *builder, Module *module);
 void wire_output(Builder *builder);

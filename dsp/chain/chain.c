@@ -78,7 +78,8 @@ static bool identify(const Builder *builder, Module *module, const Setting *grou
 
 static bool plan(Builder *builder, Module *module, const Setting *group)
 {
-    if (!values_clip(builder, module) || !wire_input(builder, module))
+    if (!values_clip(builder, module) || !wire_input(builder, module) ||
+        !wire_declared_inputs(builder, module))
         return false;
     module->out = module->in;
     module->channels = module->type->takes ? module->in.channels : 1;
@@ -162,7 +163,8 @@ Chain *chain_create(const ChainConfig *config, double rate, Report *report)
         *chain = (Chain){.rate = rate,
                          .inputs = config->inputs,
                          .modules = modules,
-                         .module_count = config->modules->count};
+                         .module_count = config->modules->count,
+                         .output = {.name = "output", .role = INPUT_SOUND}};
         Builder builder = {chain, config->types, &arena, report};
         build(&builder, config);
         if (report->errors == errors_before && arena.status == ARENA_OK)

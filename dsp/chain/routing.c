@@ -65,11 +65,11 @@ static void mark_used(Chain *chain, const Source *source)
             continue;
         Module *module = &chain->modules[source->references[i].module];
         module->is_used = true;
-        module->is_driver |= source->drives != NULL;
+        module->is_driver |= source->drives || source->declared;
     }
 }
 
-// The nearest module above `index` that drives no parameter, or the chain's input.
+// The nearest module above `index` that is not a driver, or else the chain's input.
 static int default_above(const Chain *chain, int index)
 {
     do
@@ -111,8 +111,9 @@ static bool is_lfo_over_input(const Chain *chain, int generator)
 }
 
 // An LFO that drives nothing yet must not reach the loudspeakers in place of the sound.
-static void check_default(const Builder *builder, const Source *source, const char *setting)
+static void check_default(const Builder *builder, const Source *source)
 {
+    const char *setting = source->name;
     if (source->given || !source->reference_count || source->references[0].module == CHAIN_INPUT)
         return;
     const Module *taken = &builder->chain->modules[source->references[0].module];
@@ -134,10 +135,10 @@ static void check_use(const Builder *builder)
     const unsigned errors_before = builder->report->errors;
     for (unsigned i = 0; i < chain->module_count; i++) {
         report_about(builder->report, chain->modules[i].name);
-        check_default(builder, &chain->modules[i].sources[0], "in");
+        check_default(builder, &chain->modules[i].sources[0]);
     }
     report_about(builder->report, NULL);
-    check_default(builder, &chain->output, "output");
+    check_default(builder, &chain->output);
 
     for (unsigned i = 0; builder->report->errors == errors_before && i < chain->module_count; i++) {
         const Module *module = &chain->modules[i];

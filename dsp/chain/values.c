@@ -104,8 +104,7 @@ static bool read_row(Builder *builder, Module *module, Value *value, unsigned ro
     if (value->signals && names_a_source(param, given)) {
         value->signals[row] = module->source_count;
         Source *source = &module->sources[module->source_count++];
-        source->drives = param;
-        source->role = param->flags & FACTOR ? INPUT_FACTOR : INPUT_CONTROL;
+        *source = (Source){.name = param->name, .role = param->role, .drives = param};
         return source_read(builder, source, given);
     }
     if (param->shape == SINGLE && given->kind == IS_LIST)
@@ -217,7 +216,7 @@ static bool read_table(Builder *builder, Module *module, Value *values, const Pa
 
 static unsigned most_sources(const ModuleType *type, const Setting *group)
 {
-    unsigned count = 1;
+    unsigned count = 1 + type->input_count;
     for (unsigned i = 0; i < type->param_count; i++) {
         const Setting *given = setting_find(group, type->params[i].name);
         if (given && type->params[i].flags & SIGNAL)
@@ -226,21 +225,46 @@ static unsigned most_sources(const ModuleType *type, const Setting *group)
     return count;
 }
 
+static bool check_module_names(const Builder *builder, const ModuleType *type, const Setting *group)
+{
+    const char *const common[] = {
+        "name", "type", "in", common_params[BYPASS].name, common_params[SMOOTHING].name, "range"};
+    const size_t count = type->input_count + COUNT_OF(common);
+    const char **others = ARENA_NEW(builder->arena, const char *, count);
+    for (size_t i = 0; others && i < count; i++)
+        others[i] = i < type->input_count ? type->inputs[i].name : common[i - type->input_count];
+    return others && check_names(builder, group, type->params, type->param_count, others, count);
+}
+
+static bool read_declared_inputs(Builder *builder, Module *module, const Setting *group)
+{
+    bool fine = true;
+    for (unsigned i = 0; i < module->type->input_count; i++) {
+        const Input *input = &module->type->inputs[i];
+        const Setting *given = setting_find(group, input->name);
+        if (!given)
+            continue;
+        Source *source = &module->sources[module->source_count++];
+        *source = (Source){.name = input->name, .role = input->role, .declared = input};
+        fine &= source_read(builder, source, given);
+    }
+    return fine;
+}
+
 bool values_read(Builder *builder, Module *module, const Setting *group)
 {
-    const char *const others[] = {
-        "name", "type", "in", common_params[BYPASS].name, common_params[SMOOTHING].name, "range"};
     const ModuleType *type = module->type;
     module->values = ARENA_NEW(builder->arena, Value, type->param_count);
     module->sources = ARENA_NEW(builder->arena, Source, most_sources(type, group));
     if (!module->sources)
         return false;
+    module->sources[0] = (Source){.name = "in", .role = INPUT_SOUND};
     module->source_count = 1;
 
-    bool fine =
-        check_names(builder, group, type->params, type->param_count, others, COUNT_OF(others));
+    bool fine = check_module_names(builder, type, group);
     fine &= read_table(builder, module, module->values, type->params, type->param_count, group);
     fine &= read_table(builder, module, module->common, common_params, COMMON_COUNT, group);
+    fine &= read_declared_inputs(builder, module, group);
 
     const Setting *in = setting_find(group, "in");
     if (in && !type->takes)

@@ -11,7 +11,7 @@ static const char *first_name(const Chain *chain, const Source *source)
     return chain_name_of(chain, source->references[0].module);
 }
 
-// The module that turns `have` toward something in `takes`.
+// Advice for an error message: the module that turns `have` toward something in `takes`.
 static const char *adapter(Format have, unsigned takes)
 {
     if (have.size && !(takes & TAKES_FRAMES))
@@ -128,37 +128,57 @@ bool wire_input(Builder *builder, Module *module)
                         type->name, takes_text(type->takes), adapter(module->in, type->takes));
 }
 
-static bool wire_signal(const Builder *builder, Module *module, Source *source)
+// Resolves a source other than `in`, which must have the timing of `in`.
+static bool wire_beside_input(const Builder *builder, const Module *module, Source *source,
+                              bool may_be_complex)
 {
-    const Param *param = source->drives;
     const Module *below = named_below(builder->chain, source, module);
     if (below)
         return report_error(builder->report, source->line,
-                            "\"%s\" drives \"%s\" but does not lie above it; move that up",
-                            below->name, param->name);
+                            "\"%s\" %s \"%s\" but does not lie above it; move that up", below->name,
+                            source->drives ? "drives" : "feeds", source->name);
     if (!resolve(builder, source))
         return false;
 
     const Format have = source->format;
     const char *name = first_name(builder->chain, source);
     Format wanted = module->in;
-    wanted.is_complex = have.is_complex && param->flags & COMPLEX_SIGNAL;
+    wanted.is_complex = have.is_complex && may_be_complex;
     if (takes_just(have) != takes_just(wanted))
         return report_error(builder->report, source->line,
                             "\"%s\" is %s, and \"%s\" needs %s; add %s after it", name,
-                            format_describe(have).text, param->name, format_describe(wanted).text,
+                            format_describe(have).text, source->name, format_describe(wanted).text,
                             adapter(have, takes_just(wanted)));
     if (!format_same_timing(have, wanted))
         return report_error(builder->report, source->line,
                             "\"%s\" is %s, and \"%s\" needs %s; give it that size and hop", name,
-                            format_describe(have).text, param->name, format_describe(wanted).text);
+                            format_describe(have).text, source->name, format_describe(wanted).text);
+    return true;
+}
+
+bool wire_declared_inputs(Builder *builder, Module *module)
+{
+    bool fine = true;
+    for (Source *source = module->sources; source < module->sources + module->source_count;
+         source++)
+        if (source->declared)
+            fine &= wire_beside_input(builder, module, source, source->declared->may_be_complex);
+    return fine;
+}
+
+static bool wire_signal(const Builder *builder, Module *module, Source *source)
+{
+    const Param *param = source->drives;
+    if (!wire_beside_input(builder, module, source, param->flags & COMPLEX_SIGNAL))
+        return false;
+    const Format have = source->format;
     const unsigned channels = param->shape == SINGLE ? 1 : module->channels;
     if (have.channels != 1 && have.channels != channels)
         return report_error(builder->report, source->line,
                             "the source of \"%s\" has %u channels where there %s %u; pick one, "
                             "such as \"%s.1\"",
                             param->name, have.channels, channels == 1 ? "is" : "are", channels,
-                            name);
+                            first_name(builder->chain, source));
     module->out.is_complex |= have.is_complex;
     return true;
 }
@@ -167,7 +187,8 @@ bool wire_signals(Builder *builder, Module *module)
 {
     bool fine = true;
     for (unsigned i = 1; i < module->source_count; i++)
-        fine &= wire_signal(builder, module, &module->sources[i]);
+        if (module->sources[i].drives)
+            fine &= wire_signal(builder, module, &module->sources[i]);
     return fine;
 }
 

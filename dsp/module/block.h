@@ -29,7 +29,7 @@ typedef struct {
     unsigned offset;    // where the block starts in a stream's planes
     bool is_frame;      // both input and output are frames: all of the block happens at `now`
     bool frame_due;     // a frame passes at `now`; for the modules between streams and frames
-    const Wire *inputs; // `in`, then the signals that drive parameters
+    const Wire *inputs; // in the order of the module's sources: `in` first
     Wire output;
     const float *fade; // during a crossfade, the new sound's weight for each value; else NULL
     const Scratch *scratch;

@@ -33,6 +33,14 @@ void respond_as_wire(const Module *module, const void *tuning, unsigned route, c
         gains[i] *= tone_delayed(tones[i], module->latency);
 }
 
+unsigned module_input_index(const Module *module, const Input *input)
+{
+    for (unsigned i = 1; i < module->source_count; i++)
+        if (module->sources[i].declared == input)
+            return i;
+    return 0;
+}
+
 Stay module_stay(const Module *module)
 {
     return module->type->stay ? module->type->stay(module)
@@ -101,6 +109,7 @@ bool module_same_structure(const Module *a, const Module *b)
         return false;
     for (unsigned i = 0; i < a->source_count; i++)
         if (a->sources[i].drives != b->sources[i].drives ||
+            a->sources[i].declared != b->sources[i].declared ||
             !format_equal(a->sources[i].format, b->sources[i].format))
             return false;
     return same_values(a->values, b->values, a->type->param_count, false);

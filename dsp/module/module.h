@@ -22,18 +22,14 @@ typedef struct {
     unsigned channel; // from 0
 } Outlet;
 
-// What a module does with one of its inputs.
-typedef enum {
-    INPUT_SOUND,   // passes it on
-    INPUT_FACTOR,  // multiplies its output by it
-    INPUT_CONTROL, // follows it, as a delay's time follows an LFO
-} InputRole;
-
+// What is connected to one input of a module, or to the chain's output.
 typedef struct {
+    const char *name; // of the setting: "in", "output", a declared input or a parameter
     InputRole role;
     bool given; // in the file, not by default
     unsigned line;
-    const Param *drives; // NULL for `in` and `output`
+    const Param *drives;   // NULL unless it is a signal that drives a parameter
+    const Input *declared; // NULL unless it is one of the type's `inputs`
     Reference *references;
     unsigned reference_count;
     Format format;
@@ -66,7 +62,7 @@ typedef struct {
     unsigned chain_inputs;
     Value *values; // in the order of type->params
     Value common[COMMON_COUNT];
-    Source *sources; // `in`, then the signals that drive parameters
+    Source *sources; // `in`, the signals that drive parameters, then the declared inputs given
     unsigned source_count;
     Format in; // no channels, for a generator
 
@@ -82,7 +78,8 @@ typedef struct {
 
     // The chain's own notes.
     Latency *paths; // to each output channel
-    bool broken, is_used, is_driver;
+    bool broken, is_used;
+    bool is_driver; // it feeds an input other than `in`, so it is no default for `in` or `output`
 } Module;
 
 // The input that a type accepts: one or both of each pair. 0 makes it a generator.
@@ -112,7 +109,9 @@ struct ModuleType {
     const char *example; // the inside of a `modules` list that works on a stereo input
     const Param *params;
     unsigned param_count;
-    unsigned takes;
+    unsigned takes;      // by `in`
+    const Input *inputs; // besides `in`
+    unsigned input_count;
     ChannelFlow flow;
     bool only_measures; // so it is of use though nothing listens to it
     bool lingers;       // what its old values did takes a while to leave it
@@ -121,7 +120,7 @@ struct ModuleType {
     // On the control thread.
 
     // Checks the settings against the input, and fills in the module's output, latency and
-    // tuning size. EACH values are not yet spread over the channels.
+    // tuning size. EACH values are not yet spread over the channels. Signals have no format yet.
     bool (*plan)(Module *module, Report *report);
     // Called first if `in` names a module below. To close that loop, sets `in` and `loop_piece`.
     bool (*plan_loop)(Module *module);
@@ -161,6 +160,10 @@ struct ModuleType {
 // The respond() of a type whose shape only delays the sound by its latency.
 void respond_as_wire(const Module *module, const void *tuning, unsigned route, const Tone *tones,
                      double complex *gains, unsigned count);
+
+// Where a declared input is among the module's sources and a block's inputs. 0, which is `in`, if
+// the file does not give it.
+unsigned module_input_index(const Module *module, const Input *input);
 
 Stay module_stay(const Module *module);
 

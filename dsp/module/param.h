@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "dsp/base/setting.h"
+#include "dsp/module/input.h"
 
 typedef enum { NUMBER, COUNT, SWITCH, CHOICE, GROUP, PATH } ParamType;
 
@@ -28,7 +29,6 @@ enum {
     PRECISE = 1 << 7,        // a float is too coarse for it
     FRACTIONAL = 1 << 8,     // a COUNT that need not be whole
     RAGGED = 1 << 9,         // a TABLE of rows of any length; short ones get zeros in front
-    FACTOR = 1 << 10,        // a signal that drives it multiplies the output
 };
 
 // What a parameter is for, where code outside its module must know. A table has each at most once.
@@ -63,6 +63,7 @@ typedef struct Param {
     ParamShape shape;
     unsigned flags;
     Purpose purpose;
+    InputRole role; // of a SIGNAL that drives it
     unsigned length;
     const char *unit;
     double initial, min, max;

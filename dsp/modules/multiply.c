@@ -8,8 +8,9 @@ enum { BY, PARAM_COUNT };
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
-    [BY] = {.name = "by", .shape = EACH, .flags = SIGNAL | COMPLEX_SIGNAL | FACTOR, .initial = 1,
-        .min = -1e6, .max = 1e6, .high = 1, .help = "Linear factor; a signal may be complex"},
+    [BY] = {.name = "by", .shape = EACH, .flags = SIGNAL | COMPLEX_SIGNAL, .role = INPUT_FACTOR,
+        .initial = 1, .min = -1e6, .max = 1e6, .high = 1,
+        .help = "Linear factor; a signal may be complex"},
 };
 // clang-format on
 

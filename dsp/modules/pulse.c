@@ -11,8 +11,8 @@ static const char *const phases[] = {"sine", "cosine", NULL};
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 220,
         .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "The fundamental"},
-    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL | FACTOR, .initial = 0.5, .min = -1e6, .max = 1e6,
-        .high = 1, .help = "Linear factor"},
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .role = INPUT_FACTOR, .initial = 0.5,
+        .min = -1e6, .max = 1e6, .high = 1, .help = "Linear factor"},
     [HARMONICS] = {.name = "harmonics", .type = COUNT, .flags = FRACTIONAL, .max = 1e6, .high = 100,
         .help = "The most that sound; 0 for all that fit below fs/2"},
     [PHASE] = {.name = "phase", .type = CHOICE, .choices = phases, .flags = STRUCTURAL,

@@ -12,10 +12,10 @@ static const unsigned TUNED[PARAM_COUNT] = {AMPLITUDE, OFFSET, FREQ, PHASE};
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 440,
         .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "Frequency"},
-    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL | FACTOR, .initial = 0.5, .min = -1e9, .max = 1e9,
-        .high = 1, .help = "Peak swing"},
-    [OFFSET] = {.name = "offset", .flags = SIGNAL, .min = -1e9, .max = 1e9, .low = -1, .high = 1,
-        .help = "Added to the wave"},
+    [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .role = INPUT_FACTOR, .initial = 0.5,
+        .min = -1e9, .max = 1e9, .high = 1, .help = "Peak swing"},
+    [OFFSET] = {.name = "offset", .flags = SIGNAL, .role = INPUT_SOUND, .min = -1e9, .max = 1e9,
+        .low = -1, .high = 1, .help = "Added to the wave"},
     [PHASE] = {.name = "phase", .unit = "degrees", .min = -3600, .max = 3600, .low = -180,
         .high = 180, .help = "Where in its cycle the wave starts"},
 };
