@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "daemon/offline/spectrum.h"
+#include "daemon/offline/sweep.h"
 #include "dsp/base/maths.h"
 
-static const double TOLERANCE_DB = 0.05, LOWEST_HZ = 10;
+static const double LOWEST_HZ = 10;
 enum { BRIEF_TONE = 1 << 15 };
 
 // Inputs that reach no output in common are measured together.
@@ -105,40 +106,6 @@ static unsigned peak_within(const Search *search, unsigned first, unsigned end)
     return peak;
 }
 
-// It fades in, since a sudden start would overshoot in any filter.
-typedef struct {
-    double speed; // turns a sample
-    unsigned fade;
-    float degrees[MAX_CHANNELS];
-} Sine;
-
-static void play_tone(const void *context, unsigned input, size_t at, float *out, unsigned count)
-{
-    const Sine *tone = context;
-    const uint64_t step = turns_to_phase(tone->speed);
-    float fade[PIECE];
-    kernels->sine(out, &(Phases){at * step, step, NULL}, tone->degrees[input], 1, 0, count);
-    kernels->raised_cosine(fade, 0, 1, (unsigned)at, tone->fade, count);
-    kernels->multiply(out, out, fade, count);
-}
-
-// All outputs are heard, so that a hundred alike take one tone.
-static bool try_stimulus(Search *search, Stimulus *stimulus, const void *context, double hz,
-                         size_t frames, Overload *overloads)
-{
-    Recording heard;
-    const bool fine = probe_record(search->probe, &heard, stimulus, context, frames);
-    for (unsigned i = 0; fine && i < search->outputs; i++) {
-        Level level = {0};
-        kernels->measure(&level, heard.planes[i], (unsigned)heard.frames);
-        const double db = 20 * log10((double)level.peak);
-        if (db > overloads[i].db + TOLERANCE_DB)
-            overloads[i] = (Overload){db, hz};
-    }
-    recording_free(&heard);
-    return fine;
-}
-
 static bool has_generator(const Chain *chain)
 {
     bool any = false;
@@ -150,21 +117,20 @@ static bool has_generator(const Chain *chain)
 static bool try_tone(Search *search, unsigned output, unsigned bin, unsigned frames,
                      Overload *overloads)
 {
-    const double rate = search->probe->store->chain->rate;
-    Sine tone = {(double)bin / search->size, frames / 4, {0}};
+    TrialTone tone = {(double)bin / search->size, frames, {0}};
     for (unsigned group = 0; group < search->group_count; group++) {
         const int input = search->groups[group].input_of[output];
         take_spectrum(search, group, output);
         if (input >= 0)
             tone.degrees[input] = (float)(-carg(spectrum_at(&search->spectrum, bin)) * 180 / M_PI);
     }
-    return try_stimulus(search, play_tone, &tone, tone.speed * rate, frames, overloads);
+    return trial_of_tone(search->probe, &tone, overloads);
 }
 
 static bool try_bin(Search *search, unsigned output, unsigned bin, unsigned frames,
                     Overload *overloads)
 {
-    if (20 * log10((double)search->gains[bin]) <= overloads[output].db + TOLERANCE_DB ||
+    if (!trial_is_worse(search->gains[bin], &overloads[output]) ||
         (search->group_count == 1 && search->tried[bin]))
         return true;
     search->tried[bin] = true;
@@ -186,17 +152,37 @@ static bool try_output(Search *search, unsigned output, Overload *overloads)
     return fine;
 }
 
+static bool has_second_source(const Chain *chain)
+{
+    bool any = false;
+    for (unsigned i = 0; i < chain->module_count; i++)
+        any |= chain->modules[i].source_count > 1;
+    return any;
+}
+
+static bool try_sweeps(const Search *search, Overload *overloads)
+{
+    unsigned group_of[MAX_CHANNELS] = {0};
+    for (unsigned group = 0; group < search->group_count; group++)
+        for (unsigned input = 0; input < MAX_CHANNELS; input++)
+            if (search->groups[group].inputs[input])
+                group_of[input] = group;
+    return !search->group_count || sweep_find_overloads(search->probe, group_of, overloads);
+}
+
 bool headroom_measure(Probe *probe, Overload *overloads)
 {
     const Chain *chain = probe->store->chain;
     Search search = {.probe = probe, .outputs = chain->output.format.channels};
     memset(overloads, 0, search.outputs * sizeof *overloads);
-    const size_t own_frames = probe_memory(chain) + (size_t)chain->rate;
-    bool fine = (!has_generator(chain) ||
-                 try_stimulus(&search, probe_silence, NULL, 0, own_frames, overloads)) &&
+    const size_t own_frames =
+        probe_memory(chain) + (size_t)fmax(chain->rate, sweep_slowest_cycle(chain));
+    bool fine = (!has_generator(chain) || trial_of_silence(probe, own_frames, overloads)) &&
                 make_groups(&search, chain) && record_groups(&search);
     for (unsigned output = 0; fine && output < search.outputs; output++)
         fine = try_output(&search, output, overloads);
+    if (fine && has_second_source(chain))
+        fine = try_sweeps(&search, overloads);
     for (unsigned i = 0; i < search.group_count; i++)
         recording_free(&search.recordings[i]);
     spectrum_free(&search.spectrum);

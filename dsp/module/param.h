@@ -36,6 +36,7 @@ typedef enum {
     PURPOSE_NONE,
     PURPOSE_UNIT,         // a choice that says what the module's times are counted in
     PURPOSE_VOLUME,       // the gain of the whole module, in dB
+    PURPOSE_FREQUENCY,    // of a generator, or where a filter acts
     PURPOSE_BANDS,        // a list of groups, each a filter
     PURPOSE_PREAMP,       // dB that add to the volume
     PURPOSE_COEFFS_RATE,  // the sample rate that the bands' raw coefficients are for

@@ -10,7 +10,8 @@ static const char *const phases[] = {"sine", "cosine", NULL};
 // clang-format off
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 220,
-        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "The fundamental"},
+        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .purpose = PURPOSE_FREQUENCY,
+        .help = "The fundamental"},
     [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .role = INPUT_FACTOR, .initial = 0.5,
         .min = -1e6, .max = 1e6, .high = 1, .help = "Linear factor"},
     [HARMONICS] = {.name = "harmonics", .type = COUNT, .flags = FRACTIONAL, .max = 1e6, .high = 100,

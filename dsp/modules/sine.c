@@ -11,7 +11,8 @@ static const unsigned TUNED[PARAM_COUNT] = {AMPLITUDE, OFFSET, FREQ, PHASE};
 // clang-format off
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = SIGNAL | OF_RATE | LOGARITHMIC, .initial = 440,
-        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .help = "Frequency"},
+        .min = -0.5, .max = 0.5, .low = 20, .high = 20000, .purpose = PURPOSE_FREQUENCY,
+        .help = "Frequency"},
     [AMPLITUDE] = {.name = "amplitude", .flags = SIGNAL, .role = INPUT_FACTOR, .initial = 0.5,
         .min = -1e9, .max = 1e9, .high = 1, .help = "Peak swing"},
     [OFFSET] = {.name = "offset", .flags = SIGNAL, .role = INPUT_SOUND, .min = -1e9, .max = 1e9,

@@ -41,3 +41,54 @@ LFO = {"name": "lfo", "type": "sine", "freq": 5, "amplitude": 1}
 )
 def test_its_latency_counts(check, modules, latencies):
     assert re.findall(r"latency (.*) samples", check(modules).stdout) == latencies
+
+
+LOUD = {"name": "loud", "type": "gain", "gain": 20, "in": "input.1"}
+PEAK = {**LOUD, "type": "biquad", "shape": "peaking", "freq": 47, "q": 30}
+SHELF = {**LOUD, "type": "biquad", "shape": "highshelf", "freq": 3000}
+OTHER_SIDES = {
+    "a constant": {"type": "sine", "amplitude": 0, "offset": 1},
+    "an LFO": LFO,
+    "a slow LFO": {**LFO, "freq": 0.1},
+    "the same input": {"type": "gain", "in": "input.1"},
+    "a second input": {"type": "gain", "in": "input.2"},
+}
+
+
+def overload(done):
+    return float(re.search(r"input at \d+ Hz takes out_1 ([\d.]+) dB past", done.stderr)[1])
+
+
+@pytest.mark.parametrize("way", [("loud", "other"), ("other", "loud")], ids=["in", "by"])
+@pytest.mark.parametrize("other", OTHER_SIDES)
+@pytest.mark.parametrize("loud", [LOUD, PEAK, SHELF], ids=["gain", "peak", "shelf"])
+def test_check_finds_a_boost_on_either_side_of_a_product(check, loud, other, way):
+    modules = [loud, {**OTHER_SIDES[other], "name": "other"}, product(*way)]
+    assert overload(check(modules, 2)) == pytest.approx(20, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    "modules",
+    [
+        [LOUD, {"type": "sine", "amplitude": "loud"}],
+        [LOUD, {"type": "sine", "amplitude": 0, "offset": "loud"}],
+        [LOUD, {"type": "pulse", "phase": "cosine", "amplitude": "loud"}],
+        [LFO, product("input.1", "lfo"), {**SHELF, "in": "multiply"}],
+        [
+            LOUD,
+            {**LFO, "amplitude": 0.5, "offset": 0.5},
+            {**WALL, "in": "loud", "high": 1, "stopGain": "lfo"},
+        ],
+        [
+            {"type": "mix", "matrix": [[5, -5]]},
+            {"name": "other", "type": "gain", "in": "input.1"},
+            product("other", "mix"),
+        ],
+    ],
+)
+def test_and_on_other_paths(check, modules):
+    assert overload(check(modules, 2)) == pytest.approx(20, abs=0.3)
+
+
+def test_but_not_one_that_the_other_side_makes_up_for(check):
+    assert check([LOUD, {**LFO, "amplitude": 0.1}, product("lfo", "loud")]).stderr == ""
