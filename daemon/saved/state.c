@@ -14,6 +14,7 @@
 #include "daemon/base/file_writer.h"
 #include "daemon/base/log.h"
 #include "daemon/base/text_file.h"
+#include "daemon/saved/copies.h"
 #include "daemon/saved/snapshot.h"
 #include "daemon/values/glide.h"
 
@@ -23,49 +24,36 @@ static const double GATHER = 0.35, RETRY = 5;
 struct State {
     char path[PATH_MAX];
     bool saves;
-    int lock;        // the folder, or -1
-    unsigned asides; // the number of the last copy
+    int lock; // the folder, or -1
     FileWriter *writer;
+    Copies copies;
     char *saved; // what the file holds, as far as we know
     Arena arena;
-    const Setting *found; // at the start
+    const Setting *found; // in the file at the start, until it is restored
     unsigned commits;     // of the store, when last looked at
-    double due;           // 0 if nothing is to be saved
+    double due;           // when to save; 0 if nothing is to be saved
     bool is_failing, was_gliding;
-    bool has_misfits; // the file holds values that could not be restored
+    bool holds_unused; // the file has values that did not fit the chain: copy it before saving
 };
 
-typedef struct {
-    char text[PATH_MAX + 32];
-} Path;
-
-static Path unused_name(State *state)
+static void move_damaged_file(State *state)
 {
-    Path path;
-    do
-        snprintf(path.text, sizeof path.text, "%s.damaged-%u", state->path, ++state->asides);
-    while (lstat(path.text, &(struct stat){0}) == 0);
-    return path;
-}
-
-static void set_aside(State *state)
-{
-    const Path unused = unused_name(state);
-    const char *aside = unused.text;
-    if (rename(state->path, aside) == 0) {
+    CopyPath path;
+    const int error = copies_keep_damaged(&state->copies, &path);
+    if (!error) {
         log_warning(
             "the saved state cannot be used, and is kept as %s; the configured values apply",
-            aside);
+            path.text);
         return;
     }
     log_warning("the saved state cannot be used or moved (%s); nothing is saved until you remove "
                 "%s and restart",
-                strerror(errno), state->path);
+                strerror(error), state->path);
     state->saves = false;
 }
 
 // Two daemons would replace each other's values, and one of them start too loud. A folder that
-// cannot be made or locked is no such case, and its fault is told when it is written to.
+// cannot be made or locked at all counts as ours: that fault is logged when a save fails.
 static bool claim_folder(State *state, const char *folder)
 {
     make_folders(state->path);
@@ -92,6 +80,7 @@ State *state_open(const char *folder, int event_fd)
         return state;
     snprintf(state->path, sizeof state->path, "%s/state.conf", folder);
     state->saves = claim_folder(state, folder);
+    copies_open(&state->copies, state->path, writer);
     if (lstat(state->path, &(struct stat){0}) != 0)
         return state;
 
@@ -106,7 +95,7 @@ State *state_open(const char *folder, int event_fd)
     if (!state->found && state->saves) {
         free(state->saved);
         state->saved = NULL;
-        set_aside(state);
+        move_damaged_file(state);
     }
     return state;
 }
@@ -134,7 +123,7 @@ bool state_restore(State *state, Store *store)
     if (restored.found_stale)
         save_soon(state);
     const bool fine = !report.no_memory;
-    state->has_misfits = restored.found_unused;
+    state->holds_unused = restored.found_unused;
     log_report(&report, state->path);
     state->commits = store->commits;
     state->found = NULL;
@@ -142,18 +131,21 @@ bool state_restore(State *state, Store *store)
     return fine;
 }
 
-void state_keep_aside(State *state, const char *text)
+static void log_kept(const CopyPath *path)
 {
+    log_info("the values that no longer fit the chain are kept in %s", path->text);
+}
+
+void state_keep_unused(State *state, const char *text)
+{
+    CopyPath path;
     if (!state->saves)
         return;
-    const Path aside = unused_name(state);
-    const FileJob job = {.path = strdup(aside.text), .text = strdup(text)};
-    if (job.path && job.text && file_writer_add(state->writer, job)) {
-        log_info("the values that did not fit are kept in %s", aside.text);
-        return;
-    }
-    free(job.path);
-    free(job.text);
+    if (copies_keep_text(&state->copies, text, &path))
+        log_kept(&path);
+    else
+        log_warning("the values that no longer fit the chain cannot be kept: out of memory, or the "
+                    "disk is behind");
 }
 
 static void note_result(State *state, int error)
@@ -171,34 +163,36 @@ static void note_result(State *state, int error)
     }
 }
 
-static void keep_misfits(State *state)
+static void keep_file(State *state)
 {
-    const Path aside = unused_name(state);
-    if (link(state->path, aside.text) == 0)
-        log_info("the saved values that did not fit are kept in %s", aside.text);
-    state->has_misfits = false;
+    CopyPath path;
+    if (copies_keep_file(&state->copies, &path))
+        log_kept(&path);
+    else if (state->saved)
+        state_keep_unused(state, state->saved);
+    state->holds_unused = false;
 }
 
 static void save(State *state, const Setup *setup)
 {
-    if (state->has_misfits)
-        keep_misfits(state);
+    if (state->holds_unused)
+        keep_file(state);
     FileJob job = {.path = strdup(state->path), .text = snapshot_write_changes(setup)};
     char *copy = job.text ? strdup(job.text) : NULL;
-    const bool is_news = !copy || !state->saved || strcmp(copy, state->saved) != 0;
+    const bool differs = !copy || !state->saved || strcmp(copy, state->saved) != 0;
     const bool fits = copy && strlen(copy) <= MAX_TEXT_BYTES;
     free(state->saved);
     state->saved = copy;
     state->due = 0;
-    if (is_news && job.path && fits && file_writer_add(state->writer, job))
+    if (differs && job.path && fits && file_writer_add(state->writer, job))
         return;
     free(job.path);
     free(job.text);
-    if (is_news)
+    if (differs)
         note_result(state, copy && !fits ? EFBIG : ENOMEM);
 }
 
-static void catch_up(State *state, const Setup *setup)
+static void note_changes(State *state, const Setup *setup)
 {
     void *tag = NULL;
     for (int error = 0; file_writer_collect(state->writer, &tag, &error);)
@@ -212,7 +206,7 @@ static void catch_up(State *state, const Setup *setup)
 
 void state_tend(State *state, const Setup *setup)
 {
-    catch_up(state, setup);
+    note_changes(state, setup);
     if (state->saves && state->due != 0 && steady_clock() >= state->due &&
         !file_writer_job(state->writer, 0))
         save(state, setup);
@@ -223,7 +217,7 @@ void state_close(State *state, const Setup *setup)
     if (!state)
         return;
     if (setup)
-        catch_up(state, setup);
+        note_changes(state, setup);
     if (setup && state->saves && state->due != 0)
         save(state, setup);
     file_writer_stop(state->writer);

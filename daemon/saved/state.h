@@ -21,5 +21,5 @@ MUST_USE bool state_restore(State *state, Store *store);
 // Call a few times a second: saves if it is time to. Failures are logged, and tried again.
 void state_tend(State *state, const Setup *setup);
 
-// Keeps a copy of values that carry_values() could not use.
-void state_keep_aside(State *state, const char *text);
+// Keeps a copy of values that carry_values() could not use; see copies.h.
+void state_keep_unused(State *state, const char *text);

@@ -20,7 +20,7 @@ static bool move_to_rate(Daemon *daemon, double rate, Report *report)
         return false;
     }
     if (unused)
-        state_keep_aside(daemon->state, unused);
+        state_keep_unused(daemon->state, unused);
     free(unused);
     setup_destroy(&daemon->setup);
     daemon->setup = setup;

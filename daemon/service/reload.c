@@ -64,7 +64,7 @@ static bool replace(Daemon *daemon, Report *report)
         return false;
     }
     if (unused)
-        state_keep_aside(daemon->state, unused);
+        state_keep_unused(daemon->state, unused);
     free(unused);
     keep_identity(daemon, config, report);
     daemon->osc = config->osc;

@@ -95,6 +95,82 @@ def test_values_that_a_reload_has_no_place_for_are_kept_aside(weft):
     assert "freq = 55;" in (weft.folder / "state/state.conf.damaged-1").read_text()
 
 
+def copies(weft):
+    paths = weft.folder.glob("state/state.conf.damaged-*")
+    return {int(path.name.split("-")[-1]): path.read_text() for path in paths}
+
+
+def remove_tuned_module(weft, freq, again=by_reload):
+    weft.write_config(chain())
+    by_reload(weft)
+    weft.osc.set("/tone/freq", freq)
+    weft.write_config(chain()[1:])
+    again(weft)
+    weft.osc.set("/out/gain", -9)
+
+
+@pytest.mark.parametrize("again", [by_reload, by_restart])
+def test_only_the_newest_five_copies_of_unused_values_stay(weft, again):
+    weft.osc.set("/out/gain", -9)
+    for freq in (101, 102, 103, 104, 105, 106, 107, 108, 108):
+        remove_tuned_module(weft, freq, again)
+        by_restart(weft)
+    kept = copies(weft)
+    assert sorted(kept) == [4, 5, 6, 7, 8]
+    assert all(f"freq = {100 + number};" in text for number, text in kept.items())
+    weft.write_config(chain())
+    by_reload(weft)
+    (weft.folder / "state/presets").mkdir()
+    (weft.folder / "state/presets/old.conf").write_text(kept[6])
+    weft.ctl("preset", "load", "old")
+    assert weft.osc.get("/tone/freq") == 106
+
+
+def damage(weft, text):
+    weft.stop()
+    (weft.folder / "state/state.conf").write_text(text)
+    weft.start()
+
+
+def test_damaged_files_and_unused_values_do_not_push_each_other_out(weft):
+    remove_tuned_module(weft, 55)
+    for number in range(2, 9):
+        damage(weft, f"broken {number}")
+    weft.stop()
+    damaged = {number: f"broken {number}" for number in range(4, 9)}
+    assert sorted(copies(weft)) == [1, *damaged] and "freq = 55;" in copies(weft)[1]
+    weft.start()
+    for freq in range(101, 108):
+        remove_tuned_module(weft, freq)
+    weft.stop()
+    assert damaged.items() < copies(weft).items() and len(copies(weft)) == 10
+
+
+def test_large_copies_are_fewer(weft):
+    for _ in range(3):
+        damage(weft, "?" * 5_000_000)
+    weft.stop()
+    assert list(copies(weft)) == [3]
+
+
+@pytest.mark.parametrize("listed", [None, "copies = (1, { number = -1; });", "\0"])
+def test_copies_from_release_0_1_and_edited_ones_are_never_deleted(weft, listed):
+    weft.stop()
+    theirs = {number: f"old {number}" for number in (1, 2, 4, 5, 6, 7, 8)}
+    for number, text in theirs.items():
+        (weft.folder / f"state/state.conf.damaged-{number}").write_text(text)
+    if listed:
+        (weft.folder / "state/state.conf.copies").write_text(listed)
+    remove_tuned_module(weft.start(), 55)
+    by_restart(weft)
+    theirs[3] = copies(weft)[3].replace("55", "66")
+    (weft.folder / "state/state.conf.damaged-3").write_text(theirs[3])
+    for freq in range(101, 108):
+        remove_tuned_module(weft, freq)
+    weft.stop()
+    assert theirs.items() < copies(weft).items() and len(copies(weft)) == len(theirs) + 5
+
+
 def test_a_second_daemon_leaves_the_first_ones_values_alone(weft, start):
     weft.osc.set("/out/gain", -40)
     by_restart(weft)
