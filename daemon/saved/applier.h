@@ -9,7 +9,7 @@ typedef struct {
     Report *report;
     bool found_stale; // a value was saved for something that the configuration no longer says
     bool may_wait;    // values that break a rule at this sample rate only are kept for another
-    unsigned waiting; // how many groups of values do; each has drawn one warning
+    unsigned waiting; // groups of values that are kept so; each has drawn one warning
     Arena arena;
 } Applier;
 

@@ -1,4 +1,4 @@
-// The presets folder: a file NAME.conf for each. What is still being written counts as there.
+// The presets folder: a file NAME.conf for each. A preset exists as soon as its save begins.
 #pragma once
 
 #include "daemon/values/store.h"

@@ -18,8 +18,9 @@
 #include "daemon/saved/snapshot.h"
 #include "daemon/values/glide.h"
 
-// Seconds. Gathering changes spares an SD card, and still saves each within a second.
-static const double GATHER = 0.35, RETRY = 5;
+// Seconds. Waiting for more changes before a save spares an SD card, and still saves each change
+// within a second.
+static const double SAVE_DELAY = 0.35, RETRY_DELAY = 5;
 
 struct State {
     char path[PATH_MAX];
@@ -87,7 +88,7 @@ State *state_open(const char *folder, int event_fd)
     Report report = {0};
     state->saved = text_file_read(state->path, &report);
     state->found = state->saved ? snapshot_parse(state->saved, &state->arena, &report) : NULL;
-    if (report.no_memory) { // to go on without it might be loud
+    if (report.no_memory) { // the configured values might be far louder than the saved ones
         state_close(state, NULL);
         return NULL;
     }
@@ -110,7 +111,7 @@ double state_rate(const State *state, double otherwise)
 static void save_soon(State *state)
 {
     if (state->due == 0)
-        state->due = steady_clock() + GATHER;
+        state->due = steady_clock() + SAVE_DELAY;
 }
 
 bool state_restore(State *state, Store *store)
@@ -159,7 +160,7 @@ static void note_result(State *state, int error)
     if (error) {
         free(state->saved);
         state->saved = NULL;
-        state->due = steady_clock() + RETRY;
+        state->due = steady_clock() + RETRY_DELAY;
     }
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     long *effort;
     Refusal *refusal;
     unsigned matches;
-    const Module *module; // the furthest that the search got, for the hint
+    const Module *module; // this and `entry` are the last that matched, for the error message
     const Entry *entry;
 } Search;
 

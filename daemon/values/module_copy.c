@@ -79,7 +79,7 @@ static Value *find_in(Value *copies, const Value *values, size_t count, const Va
 
 Value *module_copy_find(Module *copy, const Module *module, const Value *value)
 {
-    Value *common = find_in(copy->common, module->common, COMMON_COUNT, value);
-    return common ? common
-                  : find_in(copy->values, module->values, module->type->param_count, value);
+    if (lies_in(value, module->common, sizeof module->common))
+        return &copy->common[value - module->common];
+    return find_in(copy->values, module->values, module->type->param_count, value);
 }

@@ -1,4 +1,5 @@
-// Follows every way of matching at once: bit n of a set means that n characters can be used up.
+// Follows every way of matching at once: bit n of a set means that the pattern so far can match the
+// name's first n characters.
 #include "daemon/values/pattern.h"
 
 #include <stdint.h>

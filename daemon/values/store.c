@@ -1,4 +1,4 @@
-// Transactions, and their way to the engine.
+// Transactions, and the life of the engine.
 #include "daemon/values/store.h"
 
 #include <string.h>
@@ -87,7 +87,8 @@ bool entry_is_saved(const Entry *entry)
            !(rules && rules->is_derived && rules->is_derived(entry->group, value));
 }
 
-// In the order of the tables, where what decides a value comes before it.
+// Goes in the order of the tables, so a filter's shape is back before its coefficients are looked
+// at.
 void store_write_configured(Store *store, const char *address)
 {
     store->restoring = true;
@@ -208,7 +209,7 @@ void store_stop_engine(Store *store)
         for (size_t i = 0;
              entry->module->type->read && param->flags & READ_ONLY && i < value_size(entry->value);
              i++)
-            entry->value->numbers[i] = param->initial; // a meter hears nothing now
+            entry->value->numbers[i] = param->initial; // a meter has nothing to measure now
     }
 }
 

@@ -21,7 +21,8 @@ typedef struct {
     // For a live value; else NULL.
     double *configured; // what plays if nothing is changed
     double *before;     // what played before the transaction, if that has touched its module
-    // The same as asked for, for a live value whose range depends on the sample rate; else NULL.
+    // For a live value whose range depends on the sample rate; else NULL. Its numbers, `configured`
+    // and `before`, as they were asked for.
     double *asked, *asked_configured, *asked_before;
     const char *written; // the address that wrote it in the transaction, or NULL
 } Entry;
@@ -45,8 +46,9 @@ typedef struct {
     unsigned *first_entry; // for each module, and one past the last
     ModuleSet touched;     // written to by the transaction
     ModuleSet unsent;      // committed, and not yet sent to the engine
-    bool restoring;        // the transaction brings back saved values, so idle ones may be set
-    unsigned commits;      // counts those that wrote something
+    bool
+        restoring; // the transaction brings back saved values, so Rules.why_idle does not refuse it
+    unsigned commits; // counts those that wrote something
     Arena arena;
 } Store;
 
