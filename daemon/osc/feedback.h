@@ -9,9 +9,9 @@ enum { MAX_SUBSCRIBERS = 64 };
 
 typedef struct {
     Peer to;
-    Peer origin;   // the socket that asked
-    double heard;  // when its host last sent anything
-    unsigned owed; // feeds
+    Peer origin;      // the socket that asked
+    double heard;     // when its host last sent anything
+    unsigned pending; // feeds
     unsigned cursor;
     double allowance, allowance_time; // messages that may go now
 } Subscriber;
@@ -21,9 +21,9 @@ typedef struct {
     Outbox *outbox;
     Feeds feeds;
     Subscriber subscribers[MAX_SUBSCRIBERS];
-    uint64_t present;   // a bit for each place in use
-    uint64_t listening; // to everything
-    uint64_t choosy;    // to some feeds; the others asked only for one sync
+    uint64_t present;    // a bit for each place in use
+    uint64_t wants_all;  // to everything
+    uint64_t wants_some; // to some feeds; the others asked only for one sync
     double meter_time;
 } Feedback;
 
@@ -51,7 +51,7 @@ void feedback_note_changes(Feedback *feedback);
 void feedback_note_message(Feedback *feedback, const Peer *peer, const char *address, bool exact);
 
 // Is anything still to go to this sender?
-bool feedback_owes(const Feedback *feedback, const Peer *peer);
+bool feedback_is_pending(const Feedback *feedback, const Peer *peer);
 
 // Sends what may go now. Returns how many seconds until it should be called again.
 double feedback_send(Feedback *feedback);

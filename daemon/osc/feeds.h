@@ -8,7 +8,7 @@ enum { MAX_FEED_VALUES = 256 }; // keeps a datagram within one Ethernet frame
 typedef struct {
     Target target;
     const Mapping *mapping; // in place of the target
-    uint64_t owed;          // a bit for each subscriber that has yet to get its value
+    uint64_t pending;       // a bit for each subscriber that has yet to get its value
     uint64_t listeners;     // and for each that has asked for this one in particular
 } Feed;
 

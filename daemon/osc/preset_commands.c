@@ -11,7 +11,7 @@ typedef struct {
     Peer peer;
     const char *command, *answer;
     char name[MAX_NAME + 1];
-} Errand;
+} Job;
 
 // A button has the name in its address, and sends 1 and then 0.
 static const char *name_in(const Request *request)
@@ -56,16 +56,15 @@ static void write_preset(const Request *request, const Store *store, const char 
 {
     if (!message_fires(request->message))
         return;
-    Errand *errand = malloc(sizeof *errand);
+    Job *job = malloc(sizeof *job);
     Refusal refusal = {.reason = "out of memory"};
-    if (errand) {
-        *errand = (Errand){*request->peer, command, answer, ""};
-        snprintf(errand->name, sizeof errand->name, "%s", name_in(request));
+    if (job) {
+        *job = (Job){*request->peer, command, answer, ""};
+        snprintf(job->name, sizeof job->name, "%s", name_in(request));
     }
-    if (!errand ||
-        !presets_write(request->server->parts.presets, errand->name, store, errand, &refusal)) {
+    if (!job || !presets_write(request->server->parts.presets, job->name, store, job, &refusal)) {
         server_refuse(request->server, request->peer, request->message->address, refusal.reason);
-        free(errand);
+        free(job);
     }
 }
 
@@ -84,15 +83,15 @@ void preset_commands_collect(Server *server)
 {
     void *tag = NULL;
     for (int error = 0; presets_collect(server->parts.presets, &tag, &error); free(tag)) {
-        const Errand *errand = tag;
-        const Arg name = text_arg(errand->name);
+        const Job *job = tag;
+        const Arg name = text_arg(job->name);
         Refusal refusal;
-        refuse(&refusal, "cannot write preset \"%s\" in %s: %s", errand->name,
+        refuse(&refusal, "cannot write preset \"%s\" in %s: %s", job->name,
                presets_folder(server->parts.presets), strerror(error));
         if (error)
-            server_refuse(server, &errand->peer, errand->command, refusal.reason);
+            server_refuse(server, &job->peer, job->command, refusal.reason);
         else
-            outbox_reply(&server->outbox, &errand->peer, &(Message){errand->answer, &name, 1, 0});
+            outbox_reply(&server->outbox, &job->peer, &(Message){job->answer, &name, 1, 0});
     }
 }
 
@@ -108,22 +107,22 @@ static bool load(const Request *request, Refusal *refusal)
         return false;
     glide_ask(server->parts.setup->glide, seconds);
     return presets_load(server->parts.presets, name_in(request), server->parts.setup->store,
-                        message->address, &server->misfits, refusal);
+                        message->address, &server->skipped, refusal);
 }
 
 static void tell_loaded(const Request *request)
 {
-    Report *misfits = &request->server->misfits;
+    Report *skipped = &request->server->skipped;
     if (!message_fires(request->message))
         return;
     const Arg name = text_arg(name_in(request));
-    for (unsigned i = 0; i < misfits->count; i++) {
+    for (unsigned i = 0; i < skipped->count; i++) {
         Refusal refusal;
         refuse(&refusal, "preset \"%s\" is loaded, but for line %u: %s", name.text,
-               misfits->remarks[i].line, misfits->remarks[i].text);
+               skipped->remarks[i].line, skipped->remarks[i].text);
         server_refuse(request->server, request->peer, request->message->address, refusal.reason);
     }
-    misfits->count = 0;
+    skipped->count = 0;
     reply(request, "/weft/preset/loaded", &name, 1);
 }
 

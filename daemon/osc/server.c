@@ -99,7 +99,7 @@ static double answer_pings(Server *server, bool all_sent)
     for (unsigned i = 0; i < server->pings.count;) {
         const Waiting *ping = &server->pings.items[i];
         if (steady_clock() < ping->time &&
-            (!is_settled || feedback_owes(&server->feedback, &ping->peer))) {
+            (!is_settled || feedback_is_pending(&server->feedback, &ping->peer))) {
             i++;
             continue;
         }

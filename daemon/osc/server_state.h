@@ -16,7 +16,7 @@ struct Server {
     Feedback feedback;
     Outbox outbox;
     Schedule timed, pings, reloads;
-    Report misfits;             // what the last preset could not apply
+    Report skipped;             // what the last preset could not apply
     bool exact[MAX_PACKET / 8]; // for each message of a bundle: was it taken as it came?
     Packet packet;
 };

@@ -5,25 +5,25 @@
 #include <stdlib.h>
 
 #include "daemon/base/log.h"
-#include "daemon/osc/doors.h"
 #include "daemon/osc/framing.h"
+#include "daemon/osc/listeners.h"
 
 // Bytes waiting to be sent. Past the first, we stop reading what the client asks; past the
 // second, which a single packet of patterns could reach, we hang up.
-enum { BEHIND = 32 << 10, HOPELESS = 1 << 20 };
-enum { PARTING_SECONDS = 2 };
+enum { PAUSE_BACKLOG = 32 << 10, MAX_BACKLOG = 1 << 20 };
+enum { CLOSING_SECONDS = 2 };
 
 typedef struct {
     Tcp *tcp;
     Peer peer;
     struct bufferevent *stream;
-    bool is_parting; // nothing more is read or queued; it closes once its output has gone
+    bool is_closing; // nothing more is read or queued; it closes once its output has gone
     Deframer deframer;
 } Connection;
 
 struct Tcp {
     const Receiver *receiver;
-    Doors doors;
+    Listeners listeners;
     Connection *connections[MAX_CONNECTIONS]; // by their number, modulo the size
     uint64_t accepted;
     unsigned char framed[MAX_FRAMED];
@@ -32,7 +32,7 @@ struct Tcp {
 static Connection *find(Tcp *tcp, const Peer *peer)
 {
     Connection *connection = tcp->connections[peer->connection % MAX_CONNECTIONS];
-    return connection && connection->peer.connection == peer->connection && !connection->is_parting
+    return connection && connection->peer.connection == peer->connection && !connection->is_closing
                ? connection
                : NULL;
 }
@@ -50,11 +50,11 @@ static void hang_up(Connection *connection)
 }
 
 // The connection is freed later, from the loop: its reader may be running now.
-static void part(Connection *connection)
+static void begin_closing(Connection *connection)
 {
-    connection->is_parting = true;
+    connection->is_closing = true;
     bufferevent_disable(connection->stream, EV_READ);
-    bufferevent_set_timeouts(connection->stream, NULL, &(struct timeval){PARTING_SECONDS, 0});
+    bufferevent_set_timeouts(connection->stream, NULL, &(struct timeval){CLOSING_SECONDS, 0});
     bufferevent_trigger(connection->stream, EV_WRITE, BEV_TRIG_DEFER_CALLBACKS);
 }
 
@@ -66,12 +66,12 @@ static size_t frame_error(Tcp *tcp, Framing framing, const char *reason)
     return frame_packet(tcp->framed, framing, packet, size);
 }
 
-static void part_with_error(Connection *connection, const char *reason)
+static void close_with_error(Connection *connection, const char *reason)
 {
     Tcp *tcp = connection->tcp;
     bufferevent_write(connection->stream, tcp->framed,
                       frame_error(tcp, connection->deframer.framing, reason));
-    part(connection);
+    begin_closing(connection);
     tcp->receiver->refused(tcp->receiver->context, &connection->peer, reason);
 }
 
@@ -86,21 +86,21 @@ static void on_read(struct bufferevent *stream, void *context)
 
     if (!osc_config_allows(receiver->config, &connection->peer.host)) { // since a reload
         receiver->barred(receiver->context, &connection->peer);
-        part(connection);
+        begin_closing(connection);
     }
-    while (start && bytes < start + size && !connection->is_parting &&
-           backlog(connection) < BEHIND) {
+    while (start && bytes < start + size && !connection->is_closing &&
+           backlog(connection) < PAUSE_BACKLOG) {
         Deframer *deframer = &connection->deframer;
         const Deframed result = deframe(deframer, &bytes, start + size);
         if (result == DEFRAME_PACKET)
             receiver->packet(receiver->context, &connection->peer, deframer->packet,
                              deframer->length);
         else if (result == DEFRAME_TOO_LARGE)
-            part_with_error(connection, "the packet is past the limit of 64 KiB, or has no length "
-                                        "or SLIP framing");
+            close_with_error(connection, "the packet is past the limit of 64 KiB, or has no length "
+                                         "or SLIP framing");
     }
     evbuffer_drain(input, (size_t)(bytes - start));
-    if (backlog(connection) >= BEHIND)
+    if (backlog(connection) >= PAUSE_BACKLOG)
         bufferevent_disable(stream, EV_READ);
     receiver->pause(receiver->context);
 }
@@ -108,9 +108,9 @@ static void on_read(struct bufferevent *stream, void *context)
 static void on_all_written(struct bufferevent *stream, void *context)
 {
     Connection *connection = context;
-    if (connection->is_parting && !backlog(connection)) {
+    if (connection->is_closing && !backlog(connection)) {
         hang_up(connection);
-    } else if (!connection->is_parting && !(bufferevent_get_enabled(stream) & EV_READ)) {
+    } else if (!connection->is_closing && !(bufferevent_get_enabled(stream) & EV_READ)) {
         bufferevent_enable(stream, EV_READ);
         on_read(stream, connection);
     }
@@ -120,12 +120,12 @@ static void on_event(struct bufferevent *stream, short what, void *context)
 {
     (void)stream;
     if (what & BEV_EVENT_EOF && what & BEV_EVENT_READING) // it may still be listening for answers
-        part(context);
+        begin_closing(context);
     else
         hang_up(context);
 }
 
-static bool admit(void *context, int fd, Peer peer)
+static bool take_connection(void *context, int fd, Peer peer)
 {
     Tcp *tcp = context;
     unsigned place = 0;
@@ -139,7 +139,7 @@ static bool admit(void *context, int fd, Peer peer)
     }
     Connection *connection = calloc(1, sizeof *connection);
     struct bufferevent *stream =
-        connection ? bufferevent_socket_new(tcp->doors.loop, fd, BEV_OPT_CLOSE_ON_FREE) : NULL;
+        connection ? bufferevent_socket_new(tcp->listeners.loop, fd, BEV_OPT_CLOSE_ON_FREE) : NULL;
     if (!stream) {
         free(connection);
         return false;
@@ -162,8 +162,8 @@ Tcp *tcp_open(struct event_base *loop, const Receiver *receiver)
         return NULL;
     }
     tcp->receiver = receiver;
-    tcp->doors = (Doors){loop, receiver, admit, tcp, {0}};
-    if (doors_open(&tcp->doors, receiver->config->port))
+    tcp->listeners = (Listeners){loop, receiver, take_connection, tcp, {0}};
+    if (listeners_open(&tcp->listeners, receiver->config->port))
         return tcp;
     tcp_close(tcp);
     return NULL;
@@ -175,7 +175,7 @@ void tcp_close(Tcp *tcp)
         if (tcp->connections[i])
             hang_up(tcp->connections[i]);
     if (tcp)
-        doors_close(&tcp->doors);
+        listeners_close(&tcp->listeners);
     free(tcp);
 }
 
@@ -184,9 +184,9 @@ bool tcp_send(Tcp *tcp, const Peer *peer, const void *bytes, size_t size)
     Connection *connection = find(tcp, peer);
     if (!connection)
         return false;
-    if (backlog(connection) > HOPELESS) {
-        part_with_error(connection,
-                        "answers are piling up unread; read them, or ask for less at once");
+    if (backlog(connection) > MAX_BACKLOG) {
+        close_with_error(connection,
+                         "answers are piling up unread; read them, or ask for less at once");
         return false;
     }
     size = frame_packet(tcp->framed, connection->deframer.framing, bytes, size);
@@ -201,5 +201,5 @@ bool tcp_is_open(Tcp *tcp, const Peer *peer)
 bool tcp_is_behind(Tcp *tcp, const Peer *peer)
 {
     const Connection *connection = find(tcp, peer);
-    return connection && backlog(connection) >= BEHIND / 2;
+    return connection && backlog(connection) >= PAUSE_BACKLOG / 2;
 }

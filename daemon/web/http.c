@@ -16,56 +16,56 @@ typedef struct {
     Peer peer;
     int fd;
     struct event *deadline;
-} Visit;
+} Client;
 
-static Visit *visit_of(struct MHD_Connection *connection)
+static Client *client_of(struct MHD_Connection *connection)
 {
     return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 }
 
-static void await_request(const Visit *visit)
+static void await_request(const Client *client)
 {
-    if (visit)
-        evtimer_add(visit->deadline, (&(struct timeval){REQUEST_SECONDS, 0}));
+    if (client)
+        evtimer_add(client->deadline, (&(struct timeval){REQUEST_SECONDS, 0}));
 }
 
 static void on_deadline(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
-    shutdown(((const Visit *)context)->fd, SHUT_RDWR);
+    shutdown(((const Client *)context)->fd, SHUT_RDWR);
 }
 
-static Visit *new_visit(const Web *web, struct MHD_Connection *connection)
+static Client *new_client(const Web *web, struct MHD_Connection *connection)
 {
-    Visit *visit = calloc(1, sizeof *visit);
-    if (!visit || !(visit->deadline = evtimer_new(web->doors.loop, on_deadline, visit))) {
-        free(visit);
+    Client *client = calloc(1, sizeof *client);
+    if (!client || !(client->deadline = evtimer_new(web->listeners.loop, on_deadline, client))) {
+        free(client);
         return NULL;
     }
     SocketAddress from = {0};
     memcpy(&from,
            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
            sizeof from.v6);
-    visit->peer = peer_from(&from, 0);
-    visit->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-    await_request(visit);
-    return visit;
+    client->peer = peer_from(&from, 0);
+    client->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    await_request(client);
+    return client;
 }
 
 static void on_connection(void *context, struct MHD_Connection *connection, void **own,
                           enum MHD_ConnectionNotificationCode event)
 {
     Web *web = context;
-    Visit *visit = *own;
+    Client *client = *own;
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
         web->connections++;
-        *own = new_visit(web, connection);
+        *own = new_client(web, connection);
         return;
     }
     web->connections--;
-    if (visit)
-        event_free(visit->deadline);
-    free(visit);
+    if (client)
+        event_free(client->deadline);
+    free(client);
     *own = NULL;
 }
 
@@ -73,7 +73,7 @@ static void on_answered(void *context, struct MHD_Connection *connection, void *
                         enum MHD_RequestTerminationCode why)
 {
     (void)context, (void)own, (void)why;
-    await_request(visit_of(connection));
+    await_request(client_of(connection));
 }
 
 static const char *header(struct MHD_Connection *connection, const char *name)
@@ -116,7 +116,7 @@ static void on_upgraded(void *web, struct MHD_Connection *connection, void *own,
                         size_t early_size, MHD_socket fd, struct MHD_UpgradeResponseHandle *handle)
 {
     (void)own;
-    socket_open(web, visit_of(connection)->peer, fd, handle, early, early_size);
+    socket_open(web, client_of(connection)->peer, fd, handle, early, early_size);
 }
 
 // RFC 6455, section 4.2.2.
@@ -161,14 +161,14 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 {
     (void)version, (void)body;
     Web *web = context;
-    const Receiver *receiver = web->doors.receiver;
-    const Visit *visit = visit_of(connection);
-    if (!visit || *body_size || !osc_config_allows(receiver->config, &visit->peer.host))
+    const Receiver *receiver = web->listeners.receiver;
+    const Client *client = client_of(connection);
+    if (!client || *body_size || !osc_config_allows(receiver->config, &client->peer.host))
         return MHD_NO;
     const char *objection = guard_check(&(*web->config)->http, header(connection, "Host"),
                                         header(connection, "Origin"));
     if (objection) {
-        receiver->refused(receiver->context, &visit->peer, objection);
+        receiver->refused(receiver->context, &client->peer, objection);
         return send_reply(connection, reply_text(MHD_HTTP_FORBIDDEN, objection));
     }
     if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
@@ -180,7 +180,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         *own = web;
         return MHD_YES;
     }
-    evtimer_del(visit->deadline);
+    evtimer_del(client->deadline);
     if (header(connection, "Upgrade") &&
         strcasecmp(header(connection, "Upgrade"), "websocket") == 0)
         return upgrade(web, connection);
@@ -205,15 +205,15 @@ void http_wake(Web *web)
     event_active(web->http_ready, EV_READ, 0);
 }
 
-static bool admit(void *context, int fd, Peer peer)
+static bool take_connection(void *context, int fd, Peer peer)
 {
     static const char full[] = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n"
                                "the limit of 64 connections is reached; close one\n";
     Web *web = context;
     if (web->connections >= MAX_CONNECTIONS) {
         send(fd, full, strlen(full), MSG_NOSIGNAL);
-        web->doors.receiver->refused(web->doors.receiver->context, &peer,
-                                     "the limit of 64 HTTP connections is reached; close one");
+        web->listeners.receiver->refused(web->listeners.receiver->context, &peer,
+                                         "the limit of 64 HTTP connections is reached; close one");
         return false;
     }
     const SocketAddress address = peer_address(&peer, false);
@@ -228,7 +228,7 @@ Web *web_open(Server *server, Config *const *config, const char *name)
     Web *web = calloc(1, sizeof *web);
     if (web) {
         *web = (Web){server, config, name, (*config)->http.port,
-                     .doors = {loop, &server->receiver, admit, web, {0}}};
+                     .listeners = {loop, &server->receiver, take_connection, web, {0}}};
         web->http = MHD_start_daemon(
             MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_UPGRADE, 0, NULL, NULL, on_request,
             web, MHD_OPTION_NOTIFY_CONNECTION, on_connection, web, MHD_OPTION_NOTIFY_COMPLETED,
@@ -242,7 +242,7 @@ Web *web_open(Server *server, Config *const *config, const char *name)
                       EV_READ, on_ready, web);
     if (!web || !web->http_ready || !web->ticker) {
         log_error("cannot serve HTTP: out of memory or file descriptors");
-    } else if (doors_open(&web->doors, web->port)) {
+    } else if (listeners_open(&web->listeners, web->port)) {
         server->outbox.web = socket_lines(web);
         http_wake(web);
         return web;
@@ -256,7 +256,7 @@ void web_close(Web *web)
     if (!web)
         return;
     web->server->outbox.web = (WebLines){0};
-    doors_close(&web->doors);
+    listeners_close(&web->listeners);
     for (unsigned i = 0; i < MAX_CONNECTIONS; i++)
         if (web->sockets[i])
             socket_close(web->sockets[i]);

@@ -9,7 +9,7 @@
 
 // Bytes waiting to be sent. Past the first, we stop reading what the client asks; past the
 // second, we hang up. Each message counts for more, since it has its own allocation.
-enum { BEHIND = 32 << 10, HOPELESS = 1 << 20, MESSAGE_OVERHEAD = 16 };
+enum { PAUSE_BACKLOG = 32 << 10, MAX_BACKLOG = 1 << 20, MESSAGE_OVERHEAD = 16 };
 enum { BYTES_A_TURN = 16 << 10 }; // so that one client cannot keep the loop
 
 struct Socket {
@@ -51,7 +51,7 @@ static ssize_t receive(wslay_event_context_ptr frames, uint8_t *bytes, size_t ro
         socket->early_read += room;
         return (ssize_t)room;
     }
-    if (socket->turn_left < room || backlog(socket) >= BEHIND)
+    if (socket->turn_left < room || backlog(socket) >= PAUSE_BACKLOG)
         return fail(socket, true);
     socket->turn_left -= room;
     const ssize_t got = recv(socket->fd, bytes, room, MSG_DONTWAIT);
@@ -74,7 +74,7 @@ static void on_message(wslay_event_context_ptr frames,
 {
     (void)frames;
     Socket *socket = context;
-    const Receiver *receiver = socket->web->doors.receiver;
+    const Receiver *receiver = socket->web->listeners.receiver;
     socket->is_lost |= !osc_config_allows(receiver->config, &socket->peer.host);
     if (socket->is_lost || !message->msg_length)
         return;
@@ -88,7 +88,7 @@ static void on_event(evutil_socket_t fd, short what, void *context)
 {
     (void)fd;
     Socket *socket = context;
-    const Receiver *receiver = socket->web->doors.receiver;
+    const Receiver *receiver = socket->web->listeners.receiver;
     if (what & EV_READ) {
         socket->turn_left = BYTES_A_TURN;
         socket->is_lost |= wslay_event_recv(socket->frames) != 0;
@@ -102,7 +102,7 @@ static void on_event(evutil_socket_t fd, short what, void *context)
         socket_close(socket);
         return;
     }
-    if (reads && backlog(socket) < BEHIND)
+    if (reads && backlog(socket) < PAUSE_BACKLOG)
         event_add(socket->readable, NULL);
     if (writes)
         event_add(socket->writable, NULL);
@@ -111,7 +111,7 @@ static void on_event(evutil_socket_t fd, short what, void *context)
 static void queue(Socket *socket, uint8_t opcode, const void *bytes, size_t size)
 {
     socket->is_lost =
-        socket->is_lost || backlog(socket) > HOPELESS ||
+        socket->is_lost || backlog(socket) > MAX_BACKLOG ||
         wslay_event_queue_msg(socket->frames, &(struct wslay_event_msg){opcode, bytes, size}) ==
             WSLAY_ERR_NOMEM;
     if (socket->is_lost)
@@ -141,7 +141,7 @@ static void send_packet(void *web, const Peer *peer, const void *bytes, size_t s
 static LineState line_state(void *web, const Peer *peer)
 {
     const Socket *socket = find(web, peer);
-    return !socket ? LINE_GONE : backlog(socket) >= BEHIND / 2 ? LINE_BEHIND : LINE_CLEAR;
+    return !socket ? LINE_GONE : backlog(socket) >= PAUSE_BACKLOG / 2 ? LINE_BEHIND : LINE_CLEAR;
 }
 
 WebLines socket_lines(Web *web)
@@ -178,8 +178,8 @@ void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *
                        peer,
                        fd,
                        handle,
-                       .readable = event_new(web->doors.loop, fd, EV_READ, on_event, socket),
-                       .writable = event_new(web->doors.loop, fd, EV_WRITE, on_event, socket),
+                       .readable = event_new(web->listeners.loop, fd, EV_READ, on_event, socket),
+                       .writable = event_new(web->listeners.loop, fd, EV_WRITE, on_event, socket),
                        .paths = json_object(),
                        .early_size = early_size};
     web->sockets[place] = socket;
@@ -193,7 +193,7 @@ void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *
     }
     wslay_event_config_set_max_recv_msg_length(socket->frames, MAX_PACKET);
     // Else the kernel would hold megabytes of stale values for a browser that has fallen asleep.
-    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){2 * BEHIND}, sizeof(int));
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){2 * PAUSE_BACKLOG}, sizeof(int));
     event_active(socket->readable, EV_READ, 0);
 }
 

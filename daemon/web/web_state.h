@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "daemon/osc/doors.h"
+#include "daemon/osc/listeners.h"
 #include "daemon/osc/server_state.h"
 #include "daemon/osc/status.h"
 #include "daemon/web/scope.h"
@@ -17,7 +17,7 @@ struct Web {
     const char *name;
     unsigned port;
 
-    Doors doors;
+    Listeners listeners;
     struct MHD_Daemon *http;
     struct event *http_ready;
     unsigned connections;

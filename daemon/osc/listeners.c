@@ -1,4 +1,4 @@
-#include "daemon/osc/doors.h"
+#include "daemon/osc/listeners.h"
 
 #include <netinet/tcp.h>
 #include <string.h>
@@ -20,33 +20,33 @@ static void tune_socket(int fd)
 static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struct sockaddr *address,
                       int size, void *context)
 {
-    const Doors *doors = context;
+    const Listeners *listeners = context;
     SocketAddress from = {0};
-    unsigned door = 0;
-    while (doors->listeners[door] != listener)
-        door++;
+    unsigned index = 0;
+    while (listeners->sockets[index] != listener)
+        index++;
     memcpy(&from, address, (size_t)size < sizeof from.v6 ? (size_t)size : sizeof from.v6);
-    const Peer peer = peer_from(&from, door);
+    const Peer peer = peer_from(&from, index);
     tune_socket(fd);
-    if (!osc_config_allows(doors->receiver->config, &peer.host))
-        doors->receiver->barred(doors->receiver->context, &peer);
-    else if (doors->admit(doors->context, fd, peer))
+    if (!osc_config_allows(listeners->receiver->config, &peer.host))
+        listeners->receiver->barred(listeners->receiver->context, &peer);
+    else if (listeners->take_connection(listeners->context, fd, peer))
         return;
     close(fd);
 }
 
-bool doors_open(Doors *doors, unsigned port)
+bool listeners_open(Listeners *listeners, unsigned port)
 {
     int fds[MAX_SOCKETS];
-    if (!sockets_open(fds, SOCK_STREAM, doors->receiver->config, port))
+    if (!sockets_open(fds, SOCK_STREAM, listeners->receiver->config, port))
         return false;
     bool fine = true;
     for (unsigned i = 0; i < MAX_SOCKETS; i++) {
         if (fds[i] >= 0)
-            doors->listeners[i] =
-                evconnlistener_new(doors->loop, on_accept, doors,
+            listeners->sockets[i] =
+                evconnlistener_new(listeners->loop, on_accept, listeners,
                                    LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, 0, fds[i]);
-        if (fds[i] >= 0 && !doors->listeners[i]) {
+        if (fds[i] >= 0 && !listeners->sockets[i]) {
             close(fds[i]);
             fine = false;
         }
@@ -56,9 +56,9 @@ bool doors_open(Doors *doors, unsigned port)
     return fine;
 }
 
-void doors_close(Doors *doors)
+void listeners_close(Listeners *listeners)
 {
     for (unsigned i = 0; i < MAX_SOCKETS; i++)
-        if (doors->listeners[i])
-            evconnlistener_free(doors->listeners[i]);
+        if (listeners->sockets[i])
+            evconnlistener_free(listeners->sockets[i]);
 }

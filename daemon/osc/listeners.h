@@ -8,11 +8,11 @@
 typedef struct {
     struct event_base *loop;
     const Receiver *receiver;
-    bool (*admit)(void *context, int fd, Peer peer); // true if it has taken the socket
+    bool (*take_connection)(void *context, int fd, Peer peer); // true if it has taken the socket
     void *context;
-    struct evconnlistener *listeners[MAX_SOCKETS];
-} Doors;
+    struct evconnlistener *sockets[MAX_SOCKETS];
+} Listeners;
 
 // False, with the reason logged, on failure. Close them either way.
-MUST_USE bool doors_open(Doors *doors, unsigned port);
-void doors_close(Doors *doors);
+MUST_USE bool listeners_open(Listeners *listeners, unsigned port);
+void listeners_close(Listeners *listeners);
