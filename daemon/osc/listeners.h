@@ -3,7 +3,7 @@
 
 #include <event2/listener.h>
 
-#include "daemon/osc/peer.h"
+#include "daemon/osc/sockets.h"
 
 typedef struct {
     struct event_base *loop;

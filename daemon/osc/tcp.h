@@ -3,7 +3,7 @@
 
 #include <event2/event.h>
 
-#include "daemon/osc/peer.h"
+#include "daemon/osc/sockets.h"
 
 typedef struct Tcp Tcp;
 

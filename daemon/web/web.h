@@ -2,7 +2,7 @@
 // OSC server's store, checks and list of allowed hosts.
 #pragma once
 
-#include "daemon/osc/server.h"
+#include "daemon/control/control.h"
 
 typedef struct Web Web;
 

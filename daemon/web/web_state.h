@@ -3,9 +3,9 @@
 
 #include <jansson.h>
 
+#include "daemon/control/control_state.h"
+#include "daemon/control/status.h"
 #include "daemon/osc/listeners.h"
-#include "daemon/osc/server_state.h"
-#include "daemon/osc/status.h"
 #include "daemon/web/scope.h"
 #include "daemon/web/web.h"
 

@@ -15,7 +15,7 @@
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/base/thread.h"
-#include "daemon/osc/peer.h"
+#include "daemon/osc/sockets.h"
 
 enum { RETRY_MS = 3000, MOST_RENAMES = 100 };
 static const double STOP_DEADLINE = 0.1; // seconds

@@ -4,7 +4,7 @@
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 #include "daemon/values/glide.h"
 
 enum { LOG_BURST = 10 };

@@ -1,4 +1,4 @@
-#include "daemon/osc/outbox.h"
+#include "daemon/control/outbox.h"
 
 #include "daemon/base/log.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/base/message.h"
-#include "daemon/osc/peer.h"
+#include "daemon/osc/sockets.h"
 
 enum { MAX_WAITING = 4096, MAX_WAITING_BYTES = 16 << 20, FURTHEST_SECONDS = 600 };
 

@@ -1,4 +1,4 @@
-#include "daemon/osc/feeds.h"
+#include "daemon/control/feeds.h"
 
 #include <stdlib.h>
 #include <string.h>

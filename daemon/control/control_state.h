@@ -2,9 +2,9 @@
 // and the files of commands serve /weft.
 #pragma once
 
-#include "daemon/osc/feedback.h"
-#include "daemon/osc/schedule.h"
-#include "daemon/osc/server.h"
+#include "daemon/control/control.h"
+#include "daemon/control/feedback.h"
+#include "daemon/control/schedule.h"
 
 struct Server {
     ServerParts parts;

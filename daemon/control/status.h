@@ -1,7 +1,7 @@
 // What /weft/status tells.
 #pragma once
 
-#include "daemon/osc/server.h"
+#include "daemon/control/control.h"
 
 enum {
     STATUS_STATE,

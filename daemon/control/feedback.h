@@ -2,8 +2,8 @@
 // is, it costs no memory and ends up with the newest values.
 #pragma once
 
-#include "daemon/osc/feeds.h"
-#include "daemon/osc/outbox.h"
+#include "daemon/control/feeds.h"
+#include "daemon/control/outbox.h"
 
 enum { MAX_SUBSCRIBERS = 64 };
 

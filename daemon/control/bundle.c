@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 #include "daemon/values/target.h"
 
 static bool accept_target(void *context, const Target *target, bool by_pattern, Refusal *refusal)

@@ -1,4 +1,4 @@
-#include "daemon/osc/schedule.h"
+#include "daemon/control/schedule.h"
 
 #include <stdlib.h>
 #include <string.h>

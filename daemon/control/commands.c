@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/base/clock.h"
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 #include "daemon/values/describe.h"
 #include "dsp/base/hint.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/osc/feedback.h"
+#include "daemon/control/feedback.h"
 
 #include "daemon/base/clock.h"
 

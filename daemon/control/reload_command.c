@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/base/log.h"
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 
 static void ask(const Request *request)
 {

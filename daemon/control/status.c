@@ -1,8 +1,8 @@
-#include "daemon/osc/status.h"
+#include "daemon/control/status.h"
 
 #include <stdio.h>
 
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 #include "daemon/values/pattern.h"
 #include "dsp/base/hint.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/osc/peer.h"
+#include "daemon/osc/sockets.h"
 
 #include <errno.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/osc/server_state.h"
+#include "daemon/control/control_state.h"
 #include "daemon/values/glide.h"
 
 // Who is waiting to hear that a file is written.
