@@ -13,7 +13,7 @@ static const char usage[] =
     "Usage: weftd [-c FILE] [--state DIR | --no-state]\n"
     "       weftd check -c FILE [--rate HZ] [--period N]\n"
     "       weftd render -c FILE [-i IN] -o OUT [--seconds S] [--rate HZ] [--period N]\n"
-    "                    [--script FILE]\n"
+    "                    [--script FILE] [--state DIR]\n"
     "       weftd response -c FILE -o OUT.svg|OUT.csv [--rate HZ]\n"
     "       weftd modules [TYPE] [--json]\n"
     "\n"
@@ -26,7 +26,8 @@ static const char usage[] =
     "\n"
     "  -c, --config FILE  the configuration (default: /etc/weft/weft.conf)\n"
     "  --state DIR        where values and presets are kept (default:\n"
-    "                     $STATE_DIRECTORY, else $XDG_STATE_HOME/weft/NAME)\n"
+    "                     $STATE_DIRECTORY, else $XDG_STATE_HOME/weft/NAME);\n"
+    "                     for render, where its script's presets are (default: none)\n"
     "  --no-state         keep nothing\n"
     "  -i, --input IN     the sound file to read\n"
     "  -o, --output OUT   the sound file to write: .wav, .w64, .aiff, .caf or .flac\n"
@@ -65,7 +66,7 @@ typedef struct {
 static const Command commands[] = {
     {"", command_run, "cdn"},
     {"check", command_check, "crp"},
-    {"render", command_render, "ciosrpx"},
+    {"render", command_render, "ciosrpxd"},
     {"response", command_response, "cor"},
     {"modules", command_modules, "j"},
 };

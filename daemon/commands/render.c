@@ -1,7 +1,8 @@
-// weftd render: a sound file through the same store and engine that JACK drives.
+// weftd render: a sound file through the same control core and engine that the daemon uses.
 #include <math.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "daemon/base/log.h"
 #include "daemon/base/sound_file.h"
@@ -17,7 +18,10 @@ typedef struct {
     SF_INFO info;
     Offline offline;
     Script script;
-    unsigned rate;
+    Report script_report;
+    Presets *presets; // NULL without --state
+    Player *player;
+    unsigned rate, period;
     uint64_t frames; // at most: an input may not know its length
 
     size_t chunk; // frames read and written at a time: whole periods
@@ -78,11 +82,33 @@ static bool load_config(Render *render, Report *report)
     return setup_create(&render->offline.setup, config, render->rate, report);
 }
 
-static bool load_script(Render *render, Report *report)
+// The presets are only read: the player refuses the commands that write.
+static bool open_player(Render *render)
 {
+    const char *state = render->options->state;
+    const Chain *chain = render->offline.setup.store->chain;
+    struct stat status;
+    if (state && (stat(state, &status) != 0 || !S_ISDIR(status.st_mode))) {
+        log_error("--state %s: there is no such folder; give the one that holds presets/", state);
+        return false;
+    }
+    render->period = render->options->period ? render->options->period : DEFAULT_PERIOD;
+    render->presets = state ? presets_open(state, -1) : NULL;
+    if (!state || render->presets)
+        render->player = player_open((PlayerParts){
+            &render->offline.setup, &render->script, &render->script_report, render->presets,
+            render->period, chain->inputs, .outputs = chain->output.format.channels});
+    if (!render->player)
+        log_error("out of memory");
+    return render->player != NULL;
+}
+
+static bool load_script(Render *render)
+{
+    Report *report = &render->script_report;
     const Script *script = &render->script;
     const bool is_read = script_load(&render->script, render->options->script, report);
-    if (!script_check(script, &render->offline.setup, report) || !is_read)
+    if (!player_check(render->player) || !is_read)
         return false;
     for (unsigned i = 0; i < script->count; i++) {
         if (script_sample(&script->messages[i], render->rate) >= (double)render->frames) {
@@ -102,17 +128,19 @@ static bool prepare(Render *render)
         return false;
     bool fine = load_config(render, &report);
     log_report(&report, options->config);
+    fine = fine && open_player(render);
     if (fine && options->script) {
-        fine = load_script(render, &report);
-        log_report(&report, options->script);
+        fine = load_script(render);
+        log_report(&render->script_report, options->script);
     }
     fine = fine && store_start_engine(render->offline.setup.store, &report);
     log_report(&report, options->config);
     return fine;
 }
 
-static bool make_buffers(Render *render, unsigned period)
+static bool make_buffers(Render *render)
 {
+    const unsigned period = render->period;
     const Chain *chain = render->offline.setup.store->chain;
     render->chunk = (size_t)(CHUNK + period - 1) / period * period;
     render->interleaved = ARENA_NEW(&render->arena, float, render->chunk *MAX_CHANNELS);
@@ -163,15 +191,13 @@ static size_t next_count(const Render *render, uint64_t now)
 static bool play(Render *render)
 {
     const Options *options = render->options;
-    Player player = {&render->offline.setup, &render->script,
-                     options->period ? options->period : DEFAULT_PERIOD, 0, 0};
     SoundWriter writer;
     signal(SIGINT, on_signal);
     signal(SIGTERM, on_signal);
     if (signal(SIGHUP, on_signal) == SIG_IGN) // under nohup
         signal(SIGHUP, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); // a write then fails, and is cleared away like any other
-    if (!make_buffers(render, player.period) ||
+    if (!make_buffers(render) ||
         !sound_writer_open(&writer, options->output, render->rate,
                            render->offline.setup.store->chain->output.format.channels,
                            render->frames))
@@ -179,14 +205,17 @@ static bool play(Render *render)
 
     Progress progress = progress_start();
     bool fine = true;
-    while (fine && !interrupted && player.now < render->frames) {
-        fine = read_chunk(render, player.now, next_count(render, player.now));
-        const size_t count = next_count(render, player.now);
-        player_run(&player, (const float *const *)render->in, render->out, count);
-        fine = fine && write_chunk(render, &writer, count);
-        progress_update(&progress, (double)player.now / (double)render->frames);
+    for (uint64_t now = 0; fine && !interrupted && now < render->frames;) {
+        fine = read_chunk(render, now, next_count(render, now));
+        const size_t count = next_count(render, now);
+        fine = fine &&
+               player_run(render->player, (const float *const *)render->in, render->out, count) &&
+               write_chunk(render, &writer, count);
+        now += count;
+        progress_update(&progress, (double)now / (double)render->frames);
     }
     progress_end(&progress);
+    log_report(&render->script_report, options->script);
     if (interrupted)
         log_error("interrupted; %s was not written", options->output);
     return sound_writer_close(&writer, fine && !interrupted);
@@ -201,6 +230,8 @@ ExitStatus command_render(const Options *options)
     if (render.input)
         sf_close(render.input);
     arena_free(&render.arena);
+    player_close(render.player);
+    presets_close(render.presets);
     script_free(&render.script);
     offline_close(&render.offline);
     return status;

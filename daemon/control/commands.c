@@ -1,24 +1,12 @@
-// The addresses under /weft, but for presets.
+// The table of commands under /weft, and those that have no file of their own.
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/base/clock.h"
 #include "daemon/control/control_state.h"
 #include "daemon/values/describe.h"
 #include "dsp/base/hint.h"
 
 enum { LOWEST_PORT = 1024 };
-enum { MOST_PINGS = 256 };
-static const double PONG_DEADLINE = 3; // seconds; a busy subscriber may never be owed nothing
-
-static void ping(const Request *request)
-{
-    Server *server = request->server;
-    const Message *message = request->message;
-    if (server->pings.count >= MOST_PINGS ||
-        !schedule_add(&server->pings, steady_clock() + PONG_DEADLINE, request->peer, message, 1))
-        reply(request, "/weft/pong", message->args, message->count);
-}
 
 bool check_trigger(const Request *request, Refusal *refusal)
 {
@@ -30,14 +18,7 @@ bool check_trigger(const Request *request, Refusal *refusal)
            arg_to_number(&message->args[0], &number, refusal);
 }
 
-static bool check_port(const Request *request, Refusal *refusal)
-{
-    return check_trigger(request, refusal) &&
-           (!request->message->count || request->message->args[0].number <= UINT16_MAX ||
-            refuse(refusal, "a port is from %d to %d", LOWEST_PORT, UINT16_MAX));
-}
-
-// A small number comes from a button.
+// 0 if there is none. A small number is no port: it comes from a button.
 static unsigned port_in(const Message *message)
 {
     return message->count && message->args[0].number >= LOWEST_PORT
@@ -45,22 +26,34 @@ static unsigned port_in(const Message *message)
                : 0;
 }
 
+static bool check_port(const Request *request, Refusal *refusal)
+{
+    const Message *message = request->message;
+    if (!check_trigger(request, refusal))
+        return false;
+    if (message->count && message->args[0].number > UINT16_MAX)
+        return refuse(refusal, "a port is from %d to %d", LOWEST_PORT, UINT16_MAX);
+    return !port_in(message) || request->origin->sink->to_ports ||
+           refuse(refusal, "only a sender on the network can give a port; leave it out");
+}
+
 static void subscribe(const Request *request)
 {
     if (message_fires(request->message))
-        feedback_subscribe(&request->server->feedback, request->peer, port_in(request->message));
+        feedback_subscribe(&request->control->feedback, request->origin, port_in(request->message));
 }
 
 static void unsubscribe(const Request *request)
 {
     if (message_fires(request->message))
-        feedback_unsubscribe(&request->server->feedback, request->peer, port_in(request->message));
+        feedback_unsubscribe(&request->control->feedback, request->origin,
+                             port_in(request->message));
 }
 
 static void sync_values(const Request *request)
 {
     if (message_fires(request->message))
-        feedback_sync(&request->server->feedback, request->peer);
+        feedback_sync(&request->control->feedback, request->origin);
 }
 
 static bool reset(const Request *request, Refusal *refusal)
@@ -68,27 +61,27 @@ static bool reset(const Request *request, Refusal *refusal)
     if (!check_trigger(request, refusal))
         return false;
     if (message_fires(request->message))
-        store_write_configured(request->server->parts.setup->store, request->message->address);
+        store_write_configured(request->control->parts.setup->store, request->message->address);
     return true;
 }
 
 static bool check_describe(const Request *request, Refusal *refusal)
 {
     return !request->rest ||
-           chain_find(request->server->parts.setup->store->chain, request->rest) ||
+           chain_find(request->control->parts.setup->store->chain, request->rest) ||
            refuse(refusal, "no such module; /weft/describe alone lists them");
 }
 
-// Only to the socket that asks: a tablet has no use for it.
+// No copy goes to osc.feedbackPort: a tablet has no use for it.
 static void describe(const Request *request)
 {
-    const Store *store = request->server->parts.setup->store;
-    Outbox *outbox = &request->server->outbox;
+    const Store *store = request->control->parts.setup->store;
+    const Control *control = request->control;
     if (!request->rest) {
         for (unsigned i = 0; i < store->chain->module_count; i++) {
             const Module *module = &store->chain->modules[i];
             const Arg args[] = {text_arg(module->name), text_arg(module->type->name)};
-            outbox_send(outbox, request->peer, &(Message){"/weft/module", args, 2, 0});
+            control_send(control, request->origin, &(Message){"/weft/module", args, 2, 0});
         }
         return;
     }
@@ -99,26 +92,32 @@ static void describe(const Request *request)
         char *text = json_dumps(description, JSON_COMPACT);
         const Arg arg = text_arg(text);
         if (text)
-            outbox_send(outbox, request->peer, &(Message){"/weft/parameter", &arg, 1, 0});
+            control_send(control, request->origin, &(Message){"/weft/parameter", &arg, 1, 0});
         free(text);
         json_decref(description);
     }
 }
 
 static const Command *const commands[] = {
-    &(const Command){"/weft/ping", false, NULL, ping},
+    &ping_command,
     &status_command,
-    &(const Command){"/weft/subscribe", false, check_port, subscribe},
-    &(const Command){"/weft/unsubscribe", false, check_port, unsubscribe},
-    &(const Command){"/weft/sync", false, check_trigger, sync_values},
-    &(const Command){"/weft/reset", false, reset, NULL},
-    &(const Command){"/weft/describe", true, check_describe, describe},
+    &(const Command){"/weft/subscribe", check_port, .act = subscribe},
+    &(const Command){"/weft/unsubscribe", check_port, .act = unsubscribe},
+    &(const Command){"/weft/sync", check_trigger, .act = sync_values},
+    &(const Command){"/weft/reset", reset, .works_offline = true},
+    &(const Command){"/weft/describe", check_describe, describe, .takes_rest = true},
     &reload_command,
     &preset_save_command,
     &preset_load_command,
     &preset_delete_command,
     &preset_list_command,
 };
+
+bool refuse_offline(Refusal *refusal)
+{
+    return refuse(refusal, "of the commands, only /weft/reset and /weft/preset/load work without a "
+                           "running daemon");
+}
 
 const Command *command_find(Request *request, Refusal *refusal)
 {
@@ -128,7 +127,10 @@ const Command *command_find(Request *request, Refusal *refusal)
         if (strncmp(address, commands[i]->address, length) == 0 &&
             (!address[length] || (address[length] == '/' && commands[i]->takes_rest))) {
             request->rest = address[length] ? address + length + 1 : NULL;
-            return commands[i];
+            if (commands[i]->works_offline || !request->control->parts.is_offline)
+                return commands[i];
+            refuse_offline(refusal);
+            return NULL;
         }
     }
     Hint hint = {.word = address + strlen("/weft/")};

@@ -1,30 +1,41 @@
-// What the server's files share: server.c receives and keeps time, bundle.c applies messages,
-// and the files of commands serve /weft.
+// What the files of the control core share. Nothing outside this folder includes it.
 #pragma once
+
+#include <math.h>
 
 #include "daemon/control/control.h"
 #include "daemon/control/feedback.h"
 #include "daemon/control/schedule.h"
 
-struct Server {
-    ServerParts parts;
-    Receiver receiver;
-    struct event *timer;
+typedef struct PresetJob PresetJob;
+
+struct Control {
+    ControlParts parts;
     uint64_t received, refused, late;
-    double log_allowance, log_time;
+    double log_allowance, log_time; // refusals that may be logged, as of that time
     unsigned unlogged;
     Feedback feedback;
-    Outbox outbox;
     Schedule timed, pings, reloads;
-    Report skipped;             // what the last preset could not apply
-    bool exact[MAX_PACKET / 8]; // for each message of a bundle: was it taken as it came?
-    Packet packet;
+    PresetJob *preset_jobs;
+    Report skipped; // what the last preset could not apply
+    bool *exact;    // for each message of a bundle: was its value stored as it was sent?
+    unsigned exact_room;
 };
+
+static inline double control_clock(const Control *control, ClockKind kind)
+{
+    return control->parts.owner.read_clock(control->parts.owner.context, kind);
+}
+
+static inline Playback control_playback(const Control *control)
+{
+    return control->parts.owner.playback(control->parts.owner.context);
+}
 
 // One message on its way through.
 typedef struct {
-    Server *server;
-    const Peer *peer;
+    Control *control;
+    const Origin *origin;
     const Message *message;
     const char *rest; // of a command's address, after its own part and a slash; else NULL
 } Request;
@@ -32,46 +43,78 @@ typedef struct {
 // A message is dealt with in two steps, so that a bundle can be all or nothing.
 typedef struct {
     const char *address;
-    bool takes_rest;
     // Checks it, and writes what it sets to the store's transaction. May be NULL.
     bool (*prepare)(const Request *request, Refusal *refusal);
-    // Once the whole bundle stands. May be NULL.
+    // Runs once the whole bundle is accepted. May be NULL.
     void (*act)(const Request *request);
+    bool takes_rest;
+    bool works_offline;
 } Command;
-
-// server.c: answers with /weft/error, counts, and logs within a limit.
-void server_refuse(Server *server, const Peer *peer, const char *address, const char *reason);
-LinkStatus server_jack_status(const Server *server);
 
 // bundle.c
 
 // Writes the messages to the store's transaction, which the caller then ends.
-MUST_USE bool bundle_try(Server *server, const Peer *peer, const Message *messages, unsigned count,
-                         Refusal *refusal);
+MUST_USE bool bundle_try(Control *control, const Origin *origin, const Message *messages,
+                         unsigned count, Refusal *refusal);
 
 // Commits and answers them, or refuses them all. Returns which.
-bool bundle_apply(Server *server, const Peer *peer, const Message *messages, unsigned count);
+bool bundle_apply(Control *control, const Origin *origin, const Message *messages, unsigned count);
 
-// commands.c: NULL, with the refusal filled in, if there is no such command.
+// timing.c
+
+// Applies the messages that are due, and puts the rest in `timed`; or refuses them all.
+void timing_take(Control *control, const Origin *origin, const Message *messages, unsigned count);
+
+// Applies the timed bundles that are due. Returns the seconds until the next is.
+double timing_release(Control *control);
+
+// engine_access.c: all of the core's contact with the engine.
+
+#define FULL_RING_RETRY 0.001 // seconds
+
+// Commits the store's transaction. The engine gets it with the next of the two calls below.
+void changes_commit(Control *control);
+
+// Sends what is committed, to take effect at `time`: an ENGINE_TIME, or AT_ONCE. If the ring is
+// full, it is left to changes_settle().
+void changes_send(Control *control, double time);
+
+// Sends what is committed, and a glide's step if one is due. Returns the seconds until it should be
+// called again, and sets `*all_sent` to whether every commit is on its way.
+double changes_settle(Control *control, bool *all_sent);
+
+void control_read_meter(const Control *control, Module *module);
+
+// commands.c
+
+// NULL, with the refusal filled in, if there is no such command or it cannot be used here.
 const Command *command_find(Request *request, Refusal *refusal);
+
+// Says that a command needs a running daemon. Returns false.
+bool refuse_offline(Refusal *refusal);
+
+// The prepare() of a command that takes no value, or a button's.
+bool check_trigger(const Request *request, Refusal *refusal);
 
 static inline void reply(const Request *request, const char *address, const Arg *args,
                          unsigned count)
 {
-    outbox_reply(&request->server->outbox, request->peer, &(Message){address, args, count, 0});
+    outbox_reply(request->control, request->origin, &(Message){address, args, count, 0});
 }
 
-// The prepare() of a command that takes no value, or a button's.
-bool check_trigger(const Request *request, Refusal *refusal);
+// ping_command.c
+extern const Command ping_command;
+double ping_command_answer(Control *control, bool all_sent); // returns the seconds to a deadline
 
 // status.c
 extern const Command status_command;
 
 // reload_command.c
 extern const Command reload_command;
-void reload_command_serve(Server *server);
+void reload_command_serve(Control *control);
 
 // preset_commands.c
 extern const Command preset_save_command, preset_load_command, preset_delete_command,
     preset_list_command;
-void preset_commands_collect(Server *server); // answers for files that have been written
+void preset_commands_collect(Control *control); // answers for the files that have been written
+void preset_commands_forget_sink(Control *control, const Sink *sink);

@@ -1,10 +1,10 @@
 #include "daemon/control/feedback.h"
 
-#include "daemon/base/clock.h"
+#include "daemon/control/control_state.h"
 
-// Tablets on Wi-Fi drop what comes in bursts.
-enum { MESSAGES_A_SECOND = 2000, LONGEST_BURST = 32, LONGEST_STREAM_BURST = 256 };
-static const double PACE = 0.004, METER_INTERVAL = 0.05; // seconds
+// Messages sent to one subscriber at a time: on a line with a feedback_rate, and on any other.
+enum { LONGEST_PACED_BURST = 32, LONGEST_BURST = 256 };
+static const double BURST_INTERVAL = 0.004, METER_INTERVAL = 0.05; // seconds
 
 // Runs with `place` as the number of each bit that is set.
 #define EACH_BIT(bits)                      \
@@ -14,6 +14,11 @@ static const double PACE = 0.004, METER_INTERVAL = 0.05; // seconds
 static uint64_t bit(uint64_t place)
 {
     return (uint64_t)1 << place;
+}
+
+static double time_now(const Feedback *feedback)
+{
+    return control_clock(feedback->control, STEADY_TIME);
 }
 
 static void mark_pending(Feedback *feedback, Feed *feed, uint64_t subscribers)
@@ -66,31 +71,45 @@ void feedback_free(Feedback *feedback)
     feeds_free(&feedback->feeds);
 }
 
-static uint64_t subscriber_at(const Feedback *feedback, const Peer *to)
+void feedback_forget_sink(Feedback *feedback, const Sink *sink)
+{
+    EACH_BIT(feedback->present) {
+        origin_forget_sink(&feedback->subscribers[place].to, sink);
+        origin_forget_sink(&feedback->subscribers[place].asker, sink);
+    }
+}
+
+static uint64_t subscriber_at(const Feedback *feedback, const Origin *to)
 {
     EACH_BIT(feedback->present)
-        if (peer_equal(&feedback->subscribers[place].to, to))
+        if (origin_equal(&feedback->subscribers[place].to, to))
             return bit(place);
     return 0;
 }
 
-// The subscribers that are this sender. One that listens where it sends from is known by its
-// socket. TouchOSC and oscsend send from one port and listen on another, so they are known only
-// by their host.
-static uint64_t subscribers_of(const Feedback *feedback, const Peer *peer)
+static uint64_t subscriber_at_port(const Feedback *feedback, const Origin *origin, unsigned port)
+{
+    const Origin to = origin_at_port(origin, port);
+    return subscriber_at(feedback, &to);
+}
+
+// The subscribers that stand for this sender. One that listens where it sends from must match
+// exactly. TouchOSC and oscsend send from one port and listen on another, so only their host can.
+static uint64_t subscribers_of(const Feedback *feedback, const Origin *origin)
 {
     uint64_t found = 0;
     EACH_BIT(feedback->present) {
         const Subscriber *subscriber = &feedback->subscribers[place];
-        if (peer_is_web(peer) || peer_equal(&subscriber->to, &subscriber->origin)
-                ? peer_equal(&subscriber->to, peer)
-                : host_equal(&subscriber->to.host, &peer->host))
+        if (!origin->sink->may_listen_elsewhere || origin_equal(&subscriber->to, &subscriber->asker)
+                ? origin_equal(&subscriber->to, origin)
+                : host_equal(&subscriber->to.host, &origin->host))
             found |= bit(place);
     }
     return found;
 }
 
-static uint64_t find_or_add(Feedback *feedback, const Peer *origin, const Peer *to)
+// When all places are taken, the subscriber that has been silent longest loses its own.
+static uint64_t find_or_add(Feedback *feedback, const Origin *asker, const Origin *to)
 {
     if (subscriber_at(feedback, to))
         return subscriber_at(feedback, to);
@@ -103,68 +122,66 @@ static uint64_t find_or_add(Feedback *feedback, const Peer *origin, const Peer *
                 chosen = place;
         drop(feedback, bit(chosen));
     }
-    feedback->subscribers[chosen] =
-        (Subscriber){.to = *to, .origin = *origin, .heard = steady_clock()};
+    feedback->subscribers[chosen] = (Subscriber){
+        .to = *to, .asker = *asker, .heard = time_now(feedback), .allowance = LONGEST_PACED_BURST};
     feedback->present |= bit(chosen);
     return bit(chosen);
 }
 
-void feedback_subscribe(Feedback *feedback, const Peer *peer, unsigned port)
+void feedback_subscribe(Feedback *feedback, const Origin *origin, unsigned port)
 {
-    const Peer to = port ? peer_at_port(peer, port) : *peer;
-    const uint64_t subscriber = find_or_add(feedback, peer, &to);
+    const Origin to = port ? origin_at_port(origin, port) : *origin;
+    const uint64_t subscriber = find_or_add(feedback, origin, &to);
     feedback->wants_all |= subscriber;
-    feedback->meter_time = fmin(feedback->meter_time, steady_clock() + METER_INTERVAL);
+    feedback->meter_time = fmin(feedback->meter_time, time_now(feedback) + METER_INTERVAL);
     mark_all_pending(feedback, subscriber);
 }
 
-void feedback_hear(Feedback *feedback, const Peer *peer)
+void feedback_hear(Feedback *feedback, const Origin *origin)
 {
-    const Peer tablet = peer_at_port(peer, feedback->outbox->config->feedback_port);
-    if (tablet.port && !peer_is_web(peer) &&
-        !(subscriber_at(feedback, &tablet) & feedback->wants_all))
-        feedback_subscribe(feedback, peer, tablet.port);
-    EACH_BIT(subscribers_of(feedback, peer))
-        feedback->subscribers[place].heard = steady_clock();
+    const unsigned port = outbox_feedback_port(feedback->control, origin);
+    if (port && !(subscriber_at_port(feedback, origin, port) & feedback->wants_all))
+        feedback_subscribe(feedback, origin, port);
+    EACH_BIT(subscribers_of(feedback, origin))
+        feedback->subscribers[place].heard = time_now(feedback);
 }
 
-void feedback_unsubscribe(Feedback *feedback, const Peer *peer, unsigned port)
+void feedback_unsubscribe(Feedback *feedback, const Origin *origin, unsigned port)
 {
-    const Peer to = peer_at_port(peer, port);
     uint64_t own = 0;
     EACH_BIT(feedback->wants_all)
-        own |= peer_equal(&feedback->subscribers[place].origin, peer) ? bit(place) : 0;
-    const uint64_t leaving = port  ? subscriber_at(feedback, &to)
+        own |= origin_equal(&feedback->subscribers[place].asker, origin) ? bit(place) : 0;
+    const uint64_t leaving = port  ? subscriber_at_port(feedback, origin, port)
                              : own ? own
-                                   : subscribers_of(feedback, peer);
+                                   : subscribers_of(feedback, origin);
     feedback->wants_all &= ~leaving;
     drop(feedback, leaving & ~feedback->wants_some); // single addresses have their own IGNORE
 }
 
-void feedback_sync(Feedback *feedback, const Peer *peer)
+void feedback_sync(Feedback *feedback, const Origin *origin)
 {
-    const uint64_t asker = find_or_add(feedback, peer, peer);
-    mark_all_pending(feedback, asker | subscribers_of(feedback, peer));
+    const uint64_t asker = find_or_add(feedback, origin, origin);
+    mark_all_pending(feedback, asker | subscribers_of(feedback, origin));
 }
 
-void feedback_listen(Feedback *feedback, const Peer *peer, const char *address, bool send_now)
+void feedback_listen(Feedback *feedback, const Origin *origin, const char *address, bool send_now)
 {
     Feed *feed = feedback->feeds.count ? feeds_find(&feedback->feeds, address) : NULL;
     if (!feed)
         return;
-    const uint64_t subscriber = find_or_add(feedback, peer, peer);
+    const uint64_t subscriber = find_or_add(feedback, origin, origin);
     feedback->wants_some |= subscriber;
     feed->listeners |= subscriber;
-    feedback->meter_time = fmin(feedback->meter_time, steady_clock() + METER_INTERVAL);
+    feedback->meter_time = fmin(feedback->meter_time, time_now(feedback) + METER_INTERVAL);
     mark_pending(feedback, feed, send_now ? subscriber : 0);
 }
 
-void feedback_ignore(Feedback *feedback, const Peer *peer, const char *address)
+void feedback_ignore(Feedback *feedback, const Origin *origin, const char *address)
 {
     Feed *feed = feedback->feeds.count ? feeds_find(&feedback->feeds, address) : NULL;
     if (feed) {
-        feed->listeners &= ~subscriber_at(feedback, peer);
-        clear_pending(feedback, feed, subscriber_at(feedback, peer) & ~feedback->wants_all);
+        feed->listeners &= ~subscriber_at(feedback, origin);
+        clear_pending(feedback, feed, subscriber_at(feedback, origin) & ~feedback->wants_all);
     }
 }
 
@@ -189,17 +206,18 @@ void feedback_note_changes(Feedback *feedback)
     mark_changed(feedback, feeds->first[store->entry_count], feeds->count);
 }
 
-void feedback_note_message(Feedback *feedback, const Peer *peer, const char *address, bool exact)
+void feedback_note_message(Feedback *feedback, const Origin *origin, const char *address,
+                           bool exact)
 {
-    const uint64_t sender = subscribers_of(feedback, peer) & feedback->wants_all;
+    const uint64_t sender = subscribers_of(feedback, origin) & feedback->wants_all;
     Feed *feed = sender ? feeds_find(&feedback->feeds, address) : NULL;
     if (feed)
         (exact ? clear_pending : mark_pending)(feedback, feed, sender);
 }
 
-bool feedback_is_pending(const Feedback *feedback, const Peer *peer)
+bool feedback_is_pending(const Feedback *feedback, const Origin *origin)
 {
-    EACH_BIT(subscribers_of(feedback, peer))
+    EACH_BIT(subscribers_of(feedback, origin))
         if (feedback->subscribers[place].pending)
             return true;
     return false;
@@ -214,11 +232,11 @@ static bool is_reading(const Target *target)
 static bool mark_readings(Feedback *feedback)
 {
     bool any = false;
-    store_read_meters(feedback->feeds.setup->store);
+    control_read_meters(feedback->control);
     for (Feed *feed = feedback->feeds.feeds; feed < feedback->feeds.feeds + feedback->feeds.count;
          feed++) {
         const Target *target = feed->mapping ? &feed->mapping->axes[0].target : &feed->target;
-        // A count such as `clips` goes out in its plain form alone.
+        // A count such as `clips` is sent on its plain address only, without /N or /norm.
         const bool is_for_all = target->entry->value->param->type == NUMBER ||
                                 (!target->norm && !target->column) || feed->mapping;
         const uint64_t wanted = feed->listeners | (is_for_all ? feedback->wants_all : 0);
@@ -230,22 +248,23 @@ static bool mark_readings(Feedback *feedback)
     return any;
 }
 
-static void serve(Feedback *feedback, uint64_t place, double now)
+static void send_burst(Feedback *feedback, uint64_t place, double now)
 {
     Subscriber *subscriber = &feedback->subscribers[place];
-    const Peer *to = &subscriber->to;
-    const double earned = (now - subscriber->allowance_time) * MESSAGES_A_SECOND;
+    const Origin *to = &subscriber->to;
+    const double rate = to->sink->feedback_rate;
+    const double earned = (now - subscriber->allowance_time) * rate;
     subscriber->allowance =
-        to->connection ? LONGEST_STREAM_BURST : fmin(subscriber->allowance + earned, LONGEST_BURST);
+        rate > 0 ? fmin(subscriber->allowance + earned, LONGEST_PACED_BURST) : LONGEST_BURST;
     subscriber->allowance_time = now;
     while (subscriber->pending && subscriber->allowance >= 1 &&
-           outbox_line(feedback->outbox, to) == LINE_CLEAR) {
+           control_line_state(feedback->control, to) == LINE_CLEAR) {
         Feed *feed = &feedback->feeds.feeds[subscriber->cursor];
         subscriber->cursor = (subscriber->cursor + 1) % feedback->feeds.count;
         if (feed->pending & bit(place)) {
             FeedMessage out;
             feed_read(feed, &out);
-            outbox_send(feedback->outbox, to, &out.message);
+            control_send(feedback->control, to, &out.message);
             clear_pending(feedback, feed, bit(place));
             subscriber->allowance--;
         }
@@ -254,7 +273,9 @@ static void serve(Feedback *feedback, uint64_t place, double now)
 
 double feedback_send(Feedback *feedback)
 {
-    const double now = steady_clock();
+    if (!feedback->present)
+        return INFINITY;
+    const double now = time_now(feedback);
     const uint64_t subscribed = feedback->wants_all | feedback->wants_some;
     if (subscribed && now >= feedback->meter_time)
         feedback->meter_time = now + (mark_readings(feedback) ? METER_INTERVAL : 1);
@@ -262,13 +283,13 @@ double feedback_send(Feedback *feedback)
 
     EACH_BIT(feedback->present) {
         const Subscriber *subscriber = &feedback->subscribers[place];
-        const bool is_gone = outbox_line(feedback->outbox, &subscriber->to) == LINE_GONE;
+        const bool is_gone = control_line_state(feedback->control, &subscriber->to) == LINE_GONE;
         if (!is_gone)
-            serve(feedback, place, now);
+            send_burst(feedback, place, now);
         if (is_gone || (!subscriber->pending && !(subscribed & bit(place))))
             drop(feedback, bit(place));
         else if (subscriber->pending)
-            wait = fmin(wait, PACE);
+            wait = fmin(wait, BURST_INTERVAL);
     }
     return wait;
 }

@@ -1,49 +1,62 @@
 #include "daemon/control/outbox.h"
 
 #include "daemon/base/log.h"
+#include "daemon/control/control_state.h"
 
-Peer peer_at_port(const Peer *peer, unsigned port)
+static bool send_if_allowed(const Control *control, const Origin *to, const Message *message)
 {
-    return (Peer){peer->host, port, peer->scope, peer->socket, 0};
+    const Sink *sink = to->sink;
+    return !sink->send || !control_allows(control, to) || sink->send(sink->context, to, message);
 }
 
-bool outbox_send(Outbox *outbox, const Peer *peer, const Message *message)
+void control_send(const Control *control, const Origin *to, const Message *message)
 {
-    const size_t size = packet_encode(outbox->bytes, sizeof outbox->bytes, message);
-    if (peer_is_web(peer)) {
-        if (size && outbox->web.send)
-            outbox->web.send(outbox->web.context, peer, outbox->bytes, size);
-    } else if (size && peer->connection)
-        tcp_send(outbox->tcp, peer, outbox->bytes, size);
-    else if (size)
-        udp_send(outbox->udp, peer, outbox->bytes, size);
-    return size != 0;
+    send_if_allowed(control, to, message);
 }
 
-LineState outbox_line(const Outbox *outbox, const Peer *peer)
+LineState control_line_state(const Control *control, const Origin *to)
 {
-    if (peer_is_web(peer))
-        return outbox->web.state ? outbox->web.state(outbox->web.context, peer) : LINE_GONE;
-    if (peer->connection && !tcp_is_open(outbox->tcp, peer))
+    const Sink *sink = to->sink;
+    if (!sink->send || !control_allows(control, to))
         return LINE_GONE;
-    return peer->connection && tcp_is_behind(outbox->tcp, peer) ? LINE_BEHIND : LINE_CLEAR;
+    return sink->line_state ? sink->line_state(sink->context, to) : LINE_CLEAR;
 }
 
-bool outbox_reply(Outbox *outbox, const Peer *peer, const Message *message)
+unsigned outbox_feedback_port(const Control *control, const Origin *origin)
 {
-    const Peer tablet = peer_at_port(peer, outbox->config->feedback_port);
-    if (tablet.port && !peer_is_web(peer) && !peer_equal(&tablet, peer))
-        outbox_send(outbox, &tablet, message);
-    return outbox_send(outbox, peer, message);
+    return origin->sink->may_listen_elsewhere ? control->parts.osc->feedback_port : 0;
 }
 
-// Both texts may quote the sender, and a client that decodes UTF-8 must not choke on them.
-void outbox_reply_error(Outbox *outbox, const Peer *peer, const char *address, const char *reason)
+bool outbox_reply(const Control *control, const Origin *to, const Message *message)
 {
+    const unsigned port = outbox_feedback_port(control, to);
+    const Origin copy_to = port ? origin_at_port(to, port) : *to;
+    if (!origin_equal(&copy_to, to))
+        send_if_allowed(control, &copy_to, message);
+    return send_if_allowed(control, to, message);
+}
+
+void outbox_notice(const Control *control, const Origin *to, NoticeKind kind, const char *address,
+                   const char *text)
+{
+    const Sink *sink = to->sink;
+    if (sink->notice && control_allows(control, to))
+        sink->notice(sink->context, to, kind, address, text);
+    if (sink->notice || kind == NOTICE_CLIPPED) // a subscriber learns of that from its feedback
+        return;
+    // Both texts may quote the sender, and a client that decodes UTF-8 must not choke on them.
     char safe_address[MAX_REMARK];
-    char safe_reason[2 * MAX_REMARK];
+    char safe_text[2 * MAX_REMARK];
     escape_text(safe_address, sizeof safe_address, address);
-    escape_text(safe_reason, sizeof safe_reason, reason);
-    const Arg args[] = {text_arg(safe_address), text_arg(safe_reason)};
-    outbox_reply(outbox, peer, &(Message){"/weft/error", args, 2, 0});
+    escape_text(safe_text, sizeof safe_text, text);
+    const Arg args[] = {text_arg(safe_address), text_arg(safe_text)};
+    outbox_reply(control, to,
+                 &(Message){kind == NOTICE_WARNING ? "/weft/warning" : "/weft/error", args, 2, 0});
+}
+
+void origin_forget_sink(Origin *origin, const Sink *sink)
+{
+    static const Sink gone;
+    if (origin->sink == sink)
+        origin->sink = &gone;
 }

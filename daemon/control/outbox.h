@@ -1,37 +1,19 @@
-// Sends messages to peers, over whichever transport each uses. Never blocks.
+// The one way out of the core. A host that is not allowed gets nothing, and its line counts as
+// gone.
 #pragma once
 
-#include "daemon/osc/packet.h"
-#include "daemon/osc/tcp.h"
-#include "daemon/osc/udp.h"
+#include "daemon/control/control.h"
 
-typedef enum { LINE_GONE, LINE_BEHIND, LINE_CLEAR } LineState;
+// Sends an answer, and a copy to the host's osc.feedbackPort. False if it is too large for the
+// door.
+bool outbox_reply(const Control *control, const Origin *to, const Message *message);
 
-// The way to WebSockets, while HTTP is on.
-typedef struct {
-    void *context;
-    void (*send)(void *context, const Peer *peer, const void *bytes, size_t size);
-    LineState (*state)(void *context, const Peer *peer);
-} WebLines;
+// Tells a sender of trouble with its message, through the door's notice() if there is one.
+void outbox_notice(const Control *control, const Origin *to, NoticeKind kind, const char *address,
+                   const char *text);
 
-typedef struct {
-    WebLines web;
-    Udp *udp;
-    Tcp *tcp;
-    const OscConfig *config;
-    char bytes[65507]; // the most that a datagram holds
-} Outbox;
+// The port at which this sender also gets answers and feedback, or 0.
+unsigned outbox_feedback_port(const Control *control, const Origin *origin);
 
-// Both are false if the message is too large for a packet.
-bool outbox_send(Outbox *outbox, const Peer *peer, const Message *message);
-// Also to the feedbackPort of the peer's host.
-bool outbox_reply(Outbox *outbox, const Peer *peer, const Message *message);
-
-// Behind: whatever can wait should. UDP is always clear.
-LineState outbox_line(const Outbox *outbox, const Peer *peer);
-
-// /weft/error ADDRESS REASON
-void outbox_reply_error(Outbox *outbox, const Peer *peer, const char *address, const char *reason);
-
-// The same host, at a UDP port.
-Peer peer_at_port(const Peer *peer, unsigned port);
+// If the origin has this sink, gives it one whose line is gone.
+void origin_forget_sink(Origin *origin, const Sink *sink);

@@ -6,12 +6,14 @@
 #include "daemon/control/control_state.h"
 #include "daemon/values/glide.h"
 
-// Who is waiting to hear that a file is written.
-typedef struct {
-    Peer peer;
+// A file that is being written or deleted, and who is waiting to hear of it. It is the file's tag
+// in presets.h, which frees it if the daemon stops first.
+struct PresetJob {
+    PresetJob *next;
+    Origin origin;
     const char *command, *answer;
     char name[MAX_NAME + 1];
-} Job;
+};
 
 // A button has the name in its address, and sends 1 and then 0.
 static const char *name_in(const Request *request)
@@ -33,21 +35,21 @@ static bool check_name(const Request *request, unsigned most_args, Refusal *refu
             most_args > 1 ? ", and seconds to glide" : "");
     if (request->rest && message->count && !arg_to_number(&message->args[0], &number, refusal))
         return false;
-    return presets_check_name(request->server->parts.presets, name_in(request), refusal);
+    return presets_check_name(request->control->parts.presets, name_in(request), refusal);
 }
 
 static bool check_save(const Request *request, Refusal *refusal)
 {
     return !message_fires(request->message) ||
            (check_name(request, 1, refusal) &&
-            presets_check_room(request->server->parts.presets, name_in(request), refusal));
+            presets_check_room(request->control->parts.presets, name_in(request), refusal));
 }
 
 static bool check_delete(const Request *request, Refusal *refusal)
 {
     return !message_fires(request->message) ||
            (check_name(request, 1, refusal) &&
-            presets_check_exists(request->server->parts.presets, name_in(request), refusal));
+            presets_check_exists(request->control->parts.presets, name_in(request), refusal));
 }
 
 // `store` is NULL to delete.
@@ -56,21 +58,24 @@ static void write_preset(const Request *request, const Store *store, const char 
 {
     if (!message_fires(request->message))
         return;
-    Job *job = malloc(sizeof *job);
+    PresetJob *job = malloc(sizeof *job);
     Refusal refusal = {.reason = "out of memory"};
     if (job) {
-        *job = (Job){*request->peer, command, answer, ""};
+        *job = (PresetJob){request->control->preset_jobs, *request->origin, command, answer, ""};
         snprintf(job->name, sizeof job->name, "%s", name_in(request));
     }
-    if (!job || !presets_write(request->server->parts.presets, job->name, store, job, &refusal)) {
-        server_refuse(request->server, request->peer, request->message->address, refusal.reason);
+    if (!job || !presets_write(request->control->parts.presets, job->name, store, job, &refusal)) {
+        control_refuse(request->control, request->origin, request->message->address,
+                       refusal.reason);
         free(job);
+        return;
     }
+    request->control->preset_jobs = job;
 }
 
 static void save(const Request *request)
 {
-    write_preset(request, request->server->parts.setup->store, preset_save_command.address,
+    write_preset(request, request->control->parts.setup->store, preset_save_command.address,
                  "/weft/preset/saved");
 }
 
@@ -79,40 +84,61 @@ static void erase(const Request *request)
     write_preset(request, NULL, preset_delete_command.address, "/weft/preset/deleted");
 }
 
-void preset_commands_collect(Server *server)
+void preset_commands_forget_sink(Control *control, const Sink *sink)
+{
+    for (PresetJob *job = control->preset_jobs; job; job = job->next)
+        origin_forget_sink(&job->origin, sink);
+}
+
+static void unlist(Control *control, const PresetJob *job)
+{
+    PresetJob **link = &control->preset_jobs;
+    while (*link && *link != job)
+        link = &(*link)->next;
+    if (*link)
+        *link = job->next;
+}
+
+void preset_commands_collect(Control *control)
 {
     void *tag = NULL;
-    for (int error = 0; presets_collect(server->parts.presets, &tag, &error); free(tag)) {
-        const Job *job = tag;
+    for (int error = 0;
+         control->preset_jobs && presets_collect(control->parts.presets, &tag, &error); free(tag)) {
+        const PresetJob *job = tag;
+        unlist(control, job);
         const Arg name = text_arg(job->name);
         Refusal refusal;
         refuse(&refusal, "cannot write preset \"%s\" in %s: %s", job->name,
-               presets_folder(server->parts.presets), strerror(error));
+               presets_folder(control->parts.presets), strerror(error));
         if (error)
-            server_refuse(server, &job->peer, job->command, refusal.reason);
+            control_refuse(control, &job->origin, job->command, refusal.reason);
         else
-            outbox_reply(&server->outbox, &job->peer, &(Message){job->answer, &name, 1, 0});
+            outbox_reply(control, &job->origin, &(Message){job->answer, &name, 1, 0});
     }
 }
 
 static bool load(const Request *request, Refusal *refusal)
 {
     const Message *message = request->message;
-    Server *server = request->server;
+    Control *control = request->control;
     double seconds = 0;
     if (!message_fires(message))
         return true;
+    if (!control->parts.presets)
+        return refuse(
+            refusal,
+            "there are no presets to load; give --state DIR, the folder that holds presets/");
     if (!check_name(request, 2, refusal) ||
         (message->count == 2 && !arg_to_number(&message->args[1], &seconds, refusal)))
         return false;
-    glide_ask(server->parts.setup->glide, seconds);
-    return presets_load(server->parts.presets, name_in(request), server->parts.setup->store,
-                        message->address, &server->skipped, refusal);
+    glide_ask(control->parts.setup->glide, seconds);
+    return presets_load(control->parts.presets, name_in(request), control->parts.setup->store,
+                        message->address, &control->skipped, refusal);
 }
 
 static void tell_loaded(const Request *request)
 {
-    Report *skipped = &request->server->skipped;
+    Report *skipped = &request->control->skipped;
     if (!message_fires(request->message))
         return;
     const Arg name = text_arg(name_in(request));
@@ -120,7 +146,10 @@ static void tell_loaded(const Request *request)
         Refusal refusal;
         refuse(&refusal, "preset \"%s\" is loaded, but for line %u: %s", name.text,
                skipped->remarks[i].line, skipped->remarks[i].text);
-        server_refuse(request->server, request->peer, request->message->address, refusal.reason);
+        outbox_notice(request->control, request->origin, NOTICE_SKIPPED, request->message->address,
+                      refusal.reason);
+        control_log_refusal(request->control, request->origin, request->message->address,
+                            refusal.reason);
     }
     skipped->count = 0;
     reply(request, "/weft/preset/loaded", &name, 1);
@@ -129,7 +158,7 @@ static void tell_loaded(const Request *request)
 static void list(const Request *request)
 {
     PresetNames *names =
-        message_fires(request->message) ? presets_list(request->server->parts.presets) : NULL;
+        message_fires(request->message) ? presets_list(request->control->parts.presets) : NULL;
     Arg args[MAX_PRESETS];
     for (unsigned i = 0; names && i < names->count; i++)
         args[i] = text_arg(names->names[i]);
@@ -138,7 +167,8 @@ static void list(const Request *request)
     free(names);
 }
 
-const Command preset_save_command = {"/weft/preset/save", true, check_save, save};
-const Command preset_load_command = {"/weft/preset/load", true, load, tell_loaded};
-const Command preset_delete_command = {"/weft/preset/delete", false, check_delete, erase};
-const Command preset_list_command = {"/weft/preset/list", false, NULL, list};
+const Command preset_save_command = {"/weft/preset/save", check_save, save, .takes_rest = true};
+const Command preset_load_command = {"/weft/preset/load", load, tell_loaded, .takes_rest = true,
+                                     .works_offline = true};
+const Command preset_delete_command = {"/weft/preset/delete", check_delete, .act = erase};
+const Command preset_list_command = {"/weft/preset/list", .act = list};

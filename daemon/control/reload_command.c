@@ -1,46 +1,50 @@
-// /weft/reload. It replaces the store, so it is done between packets, never inside one.
+// /weft/reload. It replaces the store, so it is done between bundles, never inside one.
 #include <stdlib.h>
 
 #include "daemon/base/log.h"
 #include "daemon/control/control_state.h"
 
+static bool check(const Request *request, Refusal *refusal)
+{
+    return request->control->parts.owner.reload ? check_trigger(request, refusal)
+                                                : refuse_offline(refusal);
+}
+
 static void ask(const Request *request)
 {
     if (message_fires(request->message) &&
-        !schedule_add(&request->server->reloads, 0, request->peer, request->message, 1))
-        server_refuse(request->server, request->peer, request->message->address,
-                      "too many reloads are waiting, or memory is short; try again shortly");
+        !schedule_add(&request->control->reloads, 0, request->origin, request->message, 1))
+        control_refuse(request->control, request->origin, request->message->address,
+                       "too many reloads are waiting, or memory is short; try again shortly");
 }
 
-const Command reload_command = {"/weft/reload", false, check_trigger, ask};
+const Command reload_command = {"/weft/reload", check, ask, .works_offline = true};
 
-static void answer(Server *server, const Peer *peer, ReloadResult result, const Report *report)
+static void answer(Control *control, const Origin *origin, ReloadResult result,
+                   const Report *report)
 {
     for (const Remark *remark = report->remarks; remark < report->remarks + report->count;
          remark++) {
         char text[2 * MAX_REMARK];
-        char safe[2 * MAX_REMARK];
-        remark_text(text, sizeof text, remark, server->parts.path);
-        escape_text(safe, sizeof safe, text);
-        const Arg args[] = {text_arg(reload_command.address), text_arg(safe)};
-        outbox_reply(&server->outbox, peer,
-                     &(Message){remark->is_error ? "/weft/error" : "/weft/warning", args, 2, 0});
+        remark_text(text, sizeof text, remark, control->parts.config_path);
+        outbox_notice(control, origin, remark->is_error ? NOTICE_ERROR : NOTICE_WARNING,
+                      reload_command.address, text);
     }
-    server->refused += result == RELOAD_FAILED;
+    control->refused += result == RELOAD_FAILED;
     if (result == RELOAD_DONE)
-        outbox_reply(&server->outbox, peer, &(Message){.address = "/weft/reloaded"});
+        outbox_reply(control, origin, &(Message){.address = "/weft/reloaded"});
 }
 
 // One reload serves all who asked while the last was fading in.
-void reload_command_serve(Server *server)
+void reload_command_serve(Control *control)
 {
-    if (!server->reloads.count)
+    if (!control->reloads.count)
         return;
     Report report = {0};
-    const ReloadResult result = server->parts.reload(server->parts.context, &report);
-    while (result != RELOAD_LATER && server->reloads.count) {
-        const Waiting asker = schedule_take(&server->reloads, 0);
-        answer(server, &asker.peer, result, &report);
+    const ReloadResult result = control->parts.owner.reload(control->parts.owner.context, &report);
+    while (result != RELOAD_LATER && control->reloads.count) {
+        const Waiting asker = schedule_take(&control->reloads, 0);
+        answer(control, &asker.origin, result, &report);
         free(asker.messages);
     }
 }

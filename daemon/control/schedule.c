@@ -8,7 +8,7 @@ bool schedule_has_room(const Schedule *schedule, unsigned items, size_t bytes)
     return schedule->count + items <= MAX_WAITING && schedule->bytes + bytes <= MAX_WAITING_BYTES;
 }
 
-bool schedule_add(Schedule *schedule, double time, const Peer *peer, const Message *messages,
+bool schedule_add(Schedule *schedule, double time, const Origin *origin, const Message *messages,
                   unsigned count)
 {
     const size_t bytes = messages_size(messages, count);
@@ -18,7 +18,7 @@ bool schedule_add(Schedule *schedule, double time, const Peer *peer, const Messa
     Waiting *place = &schedule->items[schedule->count++];
     for (; place > schedule->items && place[-1].time > time; place--)
         place[0] = place[-1];
-    *place = (Waiting){time, *peer, copy, count};
+    *place = (Waiting){time, *origin, copy, count};
     schedule->bytes += bytes;
     return true;
 }

@@ -1,14 +1,13 @@
 // Messages that wait: for their time tag, or for earlier work to end.
 #pragma once
 
-#include "daemon/base/message.h"
-#include "daemon/osc/sockets.h"
+#include "daemon/control/origin.h"
 
 enum { MAX_WAITING = 4096, MAX_WAITING_BYTES = 16 << 20, FURTHEST_SECONDS = 600 };
 
 typedef struct {
     double time;
-    Peer peer;
+    Origin origin;
     Message *messages;
     unsigned count;
 } Waiting;
@@ -23,7 +22,7 @@ typedef struct {
 bool schedule_has_room(const Schedule *schedule, unsigned items, size_t bytes);
 
 // Copies the messages. False if there is no room.
-bool schedule_add(Schedule *schedule, double time, const Peer *peer, const Message *messages,
+bool schedule_add(Schedule *schedule, double time, const Origin *origin, const Message *messages,
                   unsigned count);
 
 // The caller frees its messages.

@@ -26,23 +26,25 @@ static Arg count_arg(uint64_t count)
     return number_arg('i', (double)(count & INT32_MAX));
 }
 
-void status_read(const Server *server, Arg values[STATUS_COUNT])
+void status_read(const Control *control, Arg values[STATUS_COUNT])
 {
-    const Chain *chain = server->parts.setup->store->chain;
-    const LinkStatus jack = server_jack_status(server);
-    const bool running = jack.state == LINK_RUNNING;
+    const Chain *chain = control->parts.setup->store->chain;
+    const Owner *owner = &control->parts.owner;
+    const Playback playback = control_playback(control);
+    const bool running = playback.is_running;
     values[STATUS_STATE] = text_arg(running ? "running" : "waiting");
-    values[STATUS_RATE] = count_arg(running ? jack.rate : 0);
-    values[STATUS_PERIOD] = count_arg(running ? jack.period : 0);
+    values[STATUS_RATE] = count_arg(running ? playback.rate : 0);
+    values[STATUS_PERIOD] = count_arg(running ? playback.period : 0);
     values[STATUS_LATENCY] = count_arg(chain_latency_of(chain, &chain->output).most);
-    values[STATUS_LOAD] = number_arg('f', jack.load);
-    values[STATUS_XRUNS] = count_arg(jack.xruns);
-    values[STATUS_REALTIME] = count_arg(jack.realtime);
+    values[STATUS_LOAD] = number_arg('f', playback.load);
+    values[STATUS_XRUNS] = count_arg(playback.xruns);
+    values[STATUS_REALTIME] = count_arg(playback.is_realtime);
     values[STATUS_KERNELS] = text_arg(kernels->name);
-    values[STATUS_RECEIVED] = count_arg(server->received);
-    values[STATUS_REFUSED] = count_arg(server->refused);
-    values[STATUS_LATE] = count_arg(server->late);
-    values[STATUS_DROPPED] = count_arg(udp_dropped(server->outbox.udp));
+    values[STATUS_RECEIVED] = count_arg(control->received);
+    values[STATUS_REFUSED] = count_arg(control->refused);
+    values[STATUS_LATE] = count_arg(control->late);
+    values[STATUS_DROPPED] =
+        count_arg(owner->count_dropped ? owner->count_dropped(owner->context) : 0);
 }
 
 static bool asks_for(const Request *request, unsigned status)
@@ -66,7 +68,7 @@ static bool check(const Request *request, Refusal *refusal)
 static void answer(const Request *request)
 {
     Arg values[STATUS_COUNT];
-    status_read(request->server, values);
+    status_read(request->control, values);
     for (unsigned i = 0; i < STATUS_COUNT && message_fires(request->message); i++) {
         char address[32];
         snprintf(address, sizeof address, "/weft/status/%s", status_items[i].name);
@@ -75,4 +77,4 @@ static void answer(const Request *request)
     }
 }
 
-const Command status_command = {"/weft/status", true, check, answer};
+const Command status_command = {"/weft/status", check, answer, .takes_rest = true};

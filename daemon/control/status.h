@@ -25,4 +25,4 @@ typedef struct {
 
 extern const StatusItem status_items[STATUS_COUNT];
 
-void status_read(const Server *server, Arg values[STATUS_COUNT]);
+void status_read(const Control *control, Arg values[STATUS_COUNT]);

@@ -26,19 +26,17 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
     while (listeners->sockets[index] != listener)
         index++;
     memcpy(&from, address, (size_t)size < sizeof from.v6 ? (size_t)size : sizeof from.v6);
-    const Peer peer = peer_from(&from, index);
+    const Origin origin = origin_from_address(listeners->sink, &from, index);
     tune_socket(fd);
-    if (!osc_config_allows(listeners->receiver->config, &peer.host))
-        listeners->receiver->barred(listeners->receiver->context, &peer);
-    else if (listeners->take_connection(listeners->context, fd, peer))
-        return;
-    close(fd);
+    if (!control_accept(listeners->control, &origin) ||
+        !listeners->take_connection(listeners->context, fd, origin))
+        close(fd);
 }
 
-bool listeners_open(Listeners *listeners, unsigned port)
+bool listeners_open(Listeners *listeners, const OscConfig *config, unsigned port)
 {
     int fds[MAX_SOCKETS];
-    if (!sockets_open(fds, SOCK_STREAM, listeners->receiver->config, port))
+    if (!sockets_open(fds, SOCK_STREAM, config, port))
         return false;
     bool fine = true;
     for (unsigned i = 0; i < MAX_SOCKETS; i++) {

@@ -3,16 +3,19 @@
 
 #include <event2/listener.h>
 
+#include "daemon/control/control.h"
 #include "daemon/osc/sockets.h"
 
 typedef struct {
     struct event_base *loop;
-    const Receiver *receiver;
-    bool (*take_connection)(void *context, int fd, Peer peer); // true if it has taken the socket
+    Control *control;
+    const Sink *sink; // of the origins that it makes
+    bool (*take_connection)(void *context, int fd,
+                            Origin origin); // true if it has taken the socket
     void *context;
     struct evconnlistener *sockets[MAX_SOCKETS];
 } Listeners;
 
 // False, with the reason logged, on failure. Close them either way.
-MUST_USE bool listeners_open(Listeners *listeners, unsigned port);
+MUST_USE bool listeners_open(Listeners *listeners, const OscConfig *config, unsigned port);
 void listeners_close(Listeners *listeners);

@@ -6,39 +6,44 @@
 
 #include "daemon/base/log.h"
 
-Peer peer_from(const SocketAddress *address, unsigned socket)
+// A route has the socket's place in its low half, and a link-local IPv6 host's interface above.
+enum { SCOPE_SHIFT = 32 };
+
+Origin origin_from_address(const Sink *sink, const SocketAddress *address, unsigned socket)
 {
     if (address->any.sa_family == AF_INET6)
-        return (Peer){address->v6.sin6_addr, ntohs(address->v6.sin6_port),
-                      address->v6.sin6_scope_id, socket, 0};
-    Peer peer = {.host = LOOPBACK_V4, .port = ntohs(address->v4.sin_port), .socket = socket};
-    peer.host.s6_addr32[3] = address->v4.sin_addr.s_addr;
-    return peer;
+        return (Origin){sink, .host = address->v6.sin6_addr, .port = ntohs(address->v6.sin6_port),
+                        .route = (uint64_t)address->v6.sin6_scope_id << SCOPE_SHIFT | socket};
+    Origin origin = {sink, .host = LOOPBACK_V4, .port = ntohs(address->v4.sin_port),
+                     .route = socket};
+    origin.host.s6_addr32[3] = address->v4.sin_addr.s_addr;
+    return origin;
 }
 
-SocketAddress peer_address(const Peer *peer, bool as_v4)
+unsigned origin_socket(const Origin *origin)
 {
-    const in_port_t port = htons((uint16_t)peer->port);
+    return (uint32_t)origin->route;
+}
+
+SocketAddress origin_address(const Origin *origin, bool as_v4)
+{
+    const in_port_t port = htons((uint16_t)origin->port);
     if (as_v4)
-        return (SocketAddress){
-            .v4 = {.sin_family = AF_INET, .sin_port = port, .sin_addr = {peer->host.s6_addr32[3]}},
-            .size = sizeof(struct sockaddr_in)};
+        return (SocketAddress){.v4 = {.sin_family = AF_INET,
+                                      .sin_port = port,
+                                      .sin_addr = {origin->host.s6_addr32[3]}},
+                               .size = sizeof(struct sockaddr_in)};
     return (SocketAddress){.v6 = {.sin6_family = AF_INET6,
                                   .sin6_port = port,
-                                  .sin6_addr = peer->host,
-                                  .sin6_scope_id = peer->scope},
+                                  .sin6_addr = origin->host,
+                                  .sin6_scope_id = (uint32_t)(origin->route >> SCOPE_SHIFT)},
                            .size = sizeof(struct sockaddr_in6)};
-}
-
-bool peer_equal(const Peer *a, const Peer *b)
-{
-    return a->connection == b->connection && a->port == b->port && host_equal(&a->host, &b->host);
 }
 
 static int bind_socket(int type, const Host *host, unsigned port)
 {
     const SocketAddress address =
-        peer_address(&(Peer){.host = *host, .port = port}, host_is_v4(host));
+        origin_address(&(Origin){.host = *host, .port = port}, host_is_v4(host));
     const int fd = socket(address.any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return -1;

@@ -15,24 +15,26 @@ enum { CLOSING_SECONDS = 2 };
 
 typedef struct {
     Tcp *tcp;
-    Peer peer;
+    Origin origin;
     struct bufferevent *stream;
     bool is_closing; // nothing more is read or queued; it closes once its output has gone
     Deframer deframer;
 } Connection;
 
 struct Tcp {
-    const Receiver *receiver;
+    Codec *codec;
+    Sink sink;
     Listeners listeners;
     Connection *connections[MAX_CONNECTIONS]; // by their number, modulo the size
     uint64_t accepted;
     unsigned char framed[MAX_FRAMED];
 };
 
-static Connection *find(Tcp *tcp, const Peer *peer)
+static Connection *find(Tcp *tcp, const Origin *origin)
 {
-    Connection *connection = tcp->connections[peer->connection % MAX_CONNECTIONS];
-    return connection && connection->peer.connection == peer->connection && !connection->is_closing
+    Connection *connection = tcp->connections[origin->connection % MAX_CONNECTIONS];
+    return connection && connection->origin.connection == origin->connection &&
+                   !connection->is_closing
                ? connection
                : NULL;
 }
@@ -44,7 +46,7 @@ static size_t backlog(const Connection *connection)
 
 static void hang_up(Connection *connection)
 {
-    connection->tcp->connections[connection->peer.connection % MAX_CONNECTIONS] = NULL;
+    connection->tcp->connections[connection->origin.connection % MAX_CONNECTIONS] = NULL;
     bufferevent_free(connection->stream);
     free(connection);
 }
@@ -72,29 +74,24 @@ static void close_with_error(Connection *connection, const char *reason)
     bufferevent_write(connection->stream, tcp->framed,
                       frame_error(tcp, connection->deframer.framing, reason));
     begin_closing(connection);
-    tcp->receiver->refused(tcp->receiver->context, &connection->peer, reason);
+    control_log_refusal(tcp->codec->control, &connection->origin, "", reason);
 }
 
 static void on_read(struct bufferevent *stream, void *context)
 {
     Connection *connection = context;
-    const Receiver *receiver = connection->tcp->receiver;
+    Codec *codec = connection->tcp->codec;
     struct evbuffer *input = bufferevent_get_input(stream);
     const size_t size = evbuffer_get_length(input);
     const unsigned char *const start = evbuffer_pullup(input, -1);
     const unsigned char *bytes = start;
 
-    if (!osc_config_allows(receiver->config, &connection->peer.host)) { // since a reload
-        receiver->barred(receiver->context, &connection->peer);
-        begin_closing(connection);
-    }
     while (start && bytes < start + size && !connection->is_closing &&
            backlog(connection) < PAUSE_BACKLOG) {
         Deframer *deframer = &connection->deframer;
         const Deframed result = deframe(deframer, &bytes, start + size);
         if (result == DEFRAME_PACKET)
-            receiver->packet(receiver->context, &connection->peer, deframer->packet,
-                             deframer->length);
+            codec_receive(codec, &connection->origin, deframer->packet, deframer->length);
         else if (result == DEFRAME_TOO_LARGE)
             close_with_error(connection, "the packet is past the limit of 64 KiB, or has no length "
                                          "or SLIP framing");
@@ -102,7 +99,7 @@ static void on_read(struct bufferevent *stream, void *context)
     evbuffer_drain(input, (size_t)(bytes - start));
     if (backlog(connection) >= PAUSE_BACKLOG)
         bufferevent_disable(stream, EV_READ);
-    receiver->pause(receiver->context);
+    control_settle(codec->control);
 }
 
 static void on_all_written(struct bufferevent *stream, void *context)
@@ -125,7 +122,7 @@ static void on_event(struct bufferevent *stream, short what, void *context)
         hang_up(context);
 }
 
-static bool take_connection(void *context, int fd, Peer peer)
+static bool take_connection(void *context, int fd, Origin origin)
 {
     Tcp *tcp = context;
     unsigned place = 0;
@@ -134,7 +131,7 @@ static bool take_connection(void *context, int fd, Peer peer)
     if (place == MAX_CONNECTIONS) {
         const char *reason = "the limit of 64 connections is reached; close one, or use UDP";
         send(fd, tcp->framed, frame_error(tcp, FRAMING_LENGTH, reason), MSG_NOSIGNAL);
-        tcp->receiver->refused(tcp->receiver->context, &peer, reason);
+        control_log_refusal(tcp->codec->control, &origin, "", reason);
         return false;
     }
     Connection *connection = calloc(1, sizeof *connection);
@@ -144,9 +141,9 @@ static bool take_connection(void *context, int fd, Peer peer)
         free(connection);
         return false;
     }
-    peer.connection = ++tcp->accepted * MAX_CONNECTIONS + place;
+    origin.connection = ++tcp->accepted * MAX_CONNECTIONS + place;
     connection->tcp = tcp;
-    connection->peer = peer;
+    connection->origin = origin;
     connection->stream = stream;
     tcp->connections[place] = connection;
     bufferevent_setcb(stream, on_read, on_all_written, on_event, connection);
@@ -154,16 +151,41 @@ static bool take_connection(void *context, int fd, Peer peer)
     return true;
 }
 
-Tcp *tcp_open(struct event_base *loop, const Receiver *receiver)
+static bool send_message(void *context, const Origin *to, const Message *message)
+{
+    Tcp *tcp = context;
+    Connection *connection = find(tcp, to);
+    const size_t size = codec_encode(tcp->codec, message);
+    if (connection && size && backlog(connection) > MAX_BACKLOG)
+        close_with_error(connection,
+                         "answers are piling up unread; read them, or ask for less at once");
+    else if (connection && size)
+        bufferevent_write(
+            connection->stream, tcp->framed,
+            frame_packet(tcp->framed, connection->deframer.framing, tcp->codec->encoded, size));
+    return size != 0;
+}
+
+static LineState line_state(void *tcp, const Origin *to)
+{
+    const Connection *connection = find(tcp, to);
+    if (!connection)
+        return LINE_GONE;
+    return backlog(connection) >= PAUSE_BACKLOG / 2 ? LINE_BEHIND : LINE_CLEAR;
+}
+
+Tcp *tcp_open(struct event_base *loop, const OscConfig *config, Codec *codec, const Sink *to_ports)
 {
     Tcp *tcp = calloc(1, sizeof *tcp);
     if (!tcp) {
         log_error("out of memory");
         return NULL;
     }
-    tcp->receiver = receiver;
-    tcp->listeners = (Listeners){loop, receiver, take_connection, tcp, {0}};
-    if (listeners_open(&tcp->listeners, receiver->config->port))
+    tcp->codec = codec;
+    tcp->sink =
+        (Sink){tcp, send_message, line_state, .to_ports = to_ports, .may_listen_elsewhere = true};
+    tcp->listeners = (Listeners){loop, codec->control, &tcp->sink, take_connection, tcp, {0}};
+    if (listeners_open(&tcp->listeners, config, config->port))
         return tcp;
     tcp_close(tcp);
     return NULL;
@@ -171,35 +193,25 @@ Tcp *tcp_open(struct event_base *loop, const Receiver *receiver)
 
 void tcp_close(Tcp *tcp)
 {
-    for (unsigned i = 0; tcp && i < MAX_CONNECTIONS; i++)
+    if (!tcp)
+        return;
+    control_forget_sink(tcp->codec->control, &tcp->sink);
+    for (unsigned i = 0; i < MAX_CONNECTIONS; i++)
         if (tcp->connections[i])
             hang_up(tcp->connections[i]);
-    if (tcp)
-        listeners_close(&tcp->listeners);
+    listeners_close(&tcp->listeners);
     free(tcp);
 }
 
-bool tcp_send(Tcp *tcp, const Peer *peer, const void *bytes, size_t size)
+void tcp_rebind(Tcp *tcp)
 {
-    Connection *connection = find(tcp, peer);
-    if (!connection)
-        return false;
-    if (backlog(connection) > MAX_BACKLOG) {
-        close_with_error(connection,
-                         "answers are piling up unread; read them, or ask for less at once");
-        return false;
+    for (unsigned i = 0; i < MAX_CONNECTIONS; i++) {
+        Connection *connection = tcp->connections[i];
+        if (!connection || control_allows(tcp->codec->control, &connection->origin))
+            continue;
+        // It is freed later, from the loop: the reload may have come through its own reader.
+        connection->is_closing = true;
+        bufferevent_disable(connection->stream, EV_READ | EV_WRITE);
+        bufferevent_trigger_event(connection->stream, BEV_EVENT_ERROR, BEV_TRIG_DEFER_CALLBACKS);
     }
-    size = frame_packet(tcp->framed, connection->deframer.framing, bytes, size);
-    return bufferevent_write(connection->stream, tcp->framed, size) == 0;
-}
-
-bool tcp_is_open(Tcp *tcp, const Peer *peer)
-{
-    return find(tcp, peer) != NULL;
-}
-
-bool tcp_is_behind(Tcp *tcp, const Peer *peer)
-{
-    const Connection *connection = find(tcp, peer);
-    return connection && backlog(connection) >= PAUSE_BACKLOG / 2;
 }

@@ -1,20 +1,16 @@
-// OSC over TCP. Each connection is answered in the framing that it uses.
+// The TCP door. Each connection is answered in the framing that it uses.
 #pragma once
 
 #include <event2/event.h>
 
-#include "daemon/osc/sockets.h"
+#include "daemon/osc/codec.h"
 
 typedef struct Tcp Tcp;
 
-// NULL, with the reason logged, on failure. `receiver` must outlive it.
-Tcp *tcp_open(struct event_base *loop, const Receiver *receiver);
+// NULL, with the reason logged, on failure. `codec` and `to_ports` must outlive it.
+Tcp *tcp_open(struct event_base *loop, const OscConfig *config, Codec *codec, const Sink *to_ports);
 void tcp_close(Tcp *tcp);
 
-// Never blocks. False if the connection is gone; one that has fallen too far behind is closed.
-bool tcp_send(Tcp *tcp, const Peer *peer, const void *bytes, size_t size);
-
-bool tcp_is_open(Tcp *tcp, const Peer *peer);
-
-// Is it so far behind that whatever can wait should?
-bool tcp_is_behind(Tcp *tcp, const Peer *peer);
+// Call after control_rebind(): hangs up on hosts that are no longer allowed, with whatever is
+// queued for them unsent.
+void tcp_rebind(Tcp *tcp);

@@ -5,32 +5,34 @@
 #include <unistd.h>
 
 #include "daemon/base/log.h"
-#include "daemon/osc/packet.h"
+#include "daemon/osc/sockets.h"
 
 enum {
     RUN_LENGTH = 64,       // packets read before timers and other sockets get a turn
     QUEUE_BYTES = 4 << 20, // asked of the kernel, which may give less
+    FEEDBACK_RATE = 2000,  // messages a second; tablets on Wi-Fi drop what comes in bursts
 };
 
 typedef struct {
     Udp *udp;
     int fd;
-    Peer self;
+    Origin self;
     struct event *readable;
 } Socket;
 
 struct Udp {
-    const Receiver *receiver;
+    Codec *codec;
+    Sink sink;
     Socket sockets[MAX_SOCKETS];
     char bytes[MAX_PACKET];
 };
 
 // Feedback that is aimed at our own port would go round for ever.
-static bool is_own(const Socket *socket, const Peer *peer)
+static bool is_own(const Socket *socket, const Origin *origin)
 {
-    return peer->port == socket->self.port &&
-           (host_equal(&peer->host, &socket->self.host) ||
-            (host_is_any(&socket->self.host) && host_is_loopback(&peer->host)));
+    return origin->port == socket->self.port &&
+           (host_equal(&origin->host, &socket->self.host) ||
+            (host_is_any(&socket->self.host) && host_is_loopback(&origin->host)));
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *context)
@@ -38,43 +40,54 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
     (void)what;
     const Socket *socket = context;
     Udp *udp = socket->udp;
-    const Receiver *receiver = udp->receiver;
     for (unsigned i = 0; i < RUN_LENGTH; i++) {
         SocketAddress from = {.size = sizeof from.v6};
         const ssize_t size = recvfrom(fd, udp->bytes, sizeof udp->bytes, 0, &from.any, &from.size);
         if (size < 0)
             break;
-        const Peer peer = peer_from(&from, (unsigned)(socket - udp->sockets));
-        if (!osc_config_allows(receiver->config, &peer.host))
-            receiver->barred(receiver->context, &peer);
-        else if (!is_own(socket, &peer))
-            receiver->packet(receiver->context, &peer, udp->bytes, (size_t)size);
+        const Origin origin =
+            origin_from_address(&udp->sink, &from, (unsigned)(socket - udp->sockets));
+        if (!is_own(socket, &origin))
+            codec_receive(udp->codec, &origin, udp->bytes, (size_t)size);
     }
-    receiver->pause(receiver->context);
+    control_settle(udp->codec->control);
+}
+
+static bool send_message(void *context, const Origin *to, const Message *message)
+{
+    const Udp *udp = context;
+    const Socket *socket = &udp->sockets[origin_socket(to)];
+    const SocketAddress address = origin_address(to, host_is_v4(&socket->self.host));
+    const size_t size = codec_encode(udp->codec, message);
+    if (size)
+        sendto(socket->fd, udp->codec->encoded, size, 0, &address.any, address.size);
+    return size != 0;
 }
 
 static bool watch(Socket *socket, struct event_base *loop)
 {
     SocketAddress own = {.size = sizeof own.v6};
     getsockname(socket->fd, &own.any, &own.size);
-    socket->self = peer_from(&own, 0);
+    socket->self = origin_from_address(NULL, &own, 0);
     if (setsockopt(socket->fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){QUEUE_BYTES}, sizeof(int)) != 0)
         setsockopt(socket->fd, SOL_SOCKET, SO_RCVBUF, &(int){QUEUE_BYTES}, sizeof(int));
     socket->readable = event_new(loop, socket->fd, EV_READ | EV_PERSIST, on_readable, socket);
     return socket->readable && event_add(socket->readable, NULL) == 0;
 }
 
-Udp *udp_open(struct event_base *loop, const Receiver *receiver)
+Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec)
 {
     int fds[MAX_SOCKETS];
     Udp *udp = calloc(1, sizeof *udp);
     if (!udp)
         log_error("out of memory");
-    if (!udp || !sockets_open(fds, SOCK_DGRAM, receiver->config, receiver->config->port)) {
+    if (!udp || !sockets_open(fds, SOCK_DGRAM, config, config->port)) {
         free(udp);
         return NULL;
     }
-    udp->receiver = receiver;
+    udp->codec = codec;
+    udp->sink = (Sink){udp, send_message, .feedback_rate = FEEDBACK_RATE, .to_ports = &udp->sink,
+                       .may_listen_elsewhere = true};
     bool fine = true;
     for (unsigned i = 0; i < MAX_SOCKETS; i++) {
         udp->sockets[i] = (Socket){.udp = udp, .fd = fds[i]};
@@ -89,6 +102,8 @@ Udp *udp_open(struct event_base *loop, const Receiver *receiver)
 
 void udp_close(Udp *udp)
 {
+    if (udp)
+        control_forget_sink(udp->codec->control, &udp->sink);
     for (unsigned i = 0; udp && i < MAX_SOCKETS; i++) {
         if (udp->sockets[i].readable)
             event_free(udp->sockets[i].readable);
@@ -98,11 +113,9 @@ void udp_close(Udp *udp)
     free(udp);
 }
 
-bool udp_send(const Udp *udp, const Peer *peer, const void *bytes, size_t size)
+const Sink *udp_sink(const Udp *udp)
 {
-    const Socket *socket = &udp->sockets[peer->socket];
-    const SocketAddress to = peer_address(peer, host_is_v4(&socket->self.host));
-    return sendto(socket->fd, bytes, size, 0, &to.any, to.size) >= 0;
+    return &udp->sink;
 }
 
 uint64_t udp_dropped(const Udp *udp)

@@ -67,7 +67,9 @@ static bool read_line(Line *line, const char *time, char *rest, Arg **args, Repo
     }
     return message->count || strncmp(message->address, "/weft/", 6) == 0 ||
            message_is_chatter(message) ||
-           report_error(report, line->number, "%s: a value must follow the address",
+           report_error(report, line->number,
+                        "%s: a value must follow the address; to read it, ask a running daemon "
+                        "with weftctl get",
                         message->address);
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "daemon/commands/options.h"
+#include "daemon/jack/link.h"
 #include "daemon/saved/state.h"
 #include "daemon/web/web.h"
 #include "daemon/web/zeroconf.h"
@@ -27,6 +28,8 @@ typedef struct {
     int event_fd; // the helper threads wake the loop with it
     State *state;
     Presets *presets;
+    Control *control;
+    struct event *control_timer;
     Server *server;
     Web *web;
     Zeroconf *zeroconf;
@@ -42,6 +45,10 @@ static inline void daemon_stop(Daemon *daemon, ExitStatus status)
     daemon->status = status;
     event_base_loopbreak(daemon->loop);
 }
+
+// control_owner.c: the control core, and its UDP and TCP doors. Close them even if opening fails.
+bool daemon_open_control(Daemon *daemon); // false, with the reason logged, on failure
+void daemon_close_control(Daemon *daemon);
 
 // playing.c
 void daemon_follow_jack(Daemon *daemon);

@@ -15,11 +15,6 @@
 // Seconds allowed on the way out, which is promised to take less than 2: to libjack, and in all.
 static const double CLOSE_DEADLINE = 1.2, EXIT_DEADLINE = 1.9;
 
-static ReloadResult reload(void *context, Report *report)
-{
-    return daemon_reload(context, report);
-}
-
 static void on_woken(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
@@ -28,7 +23,7 @@ static void on_woken(evutil_socket_t fd, short what, void *context)
     daemon_follow_jack(daemon);
     if (daemon->is_reload_due)
         daemon->is_reload_due = daemon_reload(daemon, &(Report){0}) == RELOAD_LATER;
-    server_settle(daemon->server);
+    control_settle(daemon->control);
 }
 
 static void on_signal(evutil_socket_t number, short what, void *context)
@@ -128,11 +123,8 @@ static ExitStatus start(Daemon *daemon, Report *report)
             return EXIT_WRONG;
         if (!state_restore(daemon->state, daemon->setup.store))
             return EXIT_FAILED;
-        daemon->server =
-            server_open((ServerParts){daemon->loop, &daemon->osc, &daemon->setup, daemon->presets,
-                                      &daemon->jack, daemon->options->config, reload, daemon});
         daemon->is_serving_due = true;
-        if (!daemon->server || !daemon_serve(daemon))
+        if (!daemon_open_control(daemon) || !daemon_serve(daemon))
             return EXIT_FAILED;
         lock_memory();
         log_info("listening for OSC on %s port %u", host_text(&daemon->osc.host).text,
@@ -165,7 +157,7 @@ static void shut_down(Daemon *daemon)
     daemon_fade_out(daemon);
     state_close(daemon->state, daemon->jack ? &daemon->setup : NULL);
     daemon_stop_serving(daemon);
-    server_close(daemon->server);
+    daemon_close_control(daemon);
     presets_close(daemon->presets);
     if (!jack_link_stop(daemon->jack, CLOSE_DEADLINE)) {
         log_warning("JACK does not answer; leaving without closing the client");

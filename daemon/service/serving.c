@@ -37,7 +37,8 @@ void daemon_stop_serving(Daemon *daemon)
 
 void daemon_rebind(Daemon *daemon)
 {
-    server_rebind(daemon->server);
+    control_rebind(daemon->control);
+    tcp_rebind(daemon->server->tcp);
     web_rebind(daemon->web);
     // Not at once: the reload may have come through the very WebSocket that would be closed.
     daemon->is_serving_due = daemon->config->http.port != daemon->http_port;

@@ -20,7 +20,7 @@ json_t *parameters_json(Web *web)
 
 json_t *presets_json(const Web *web)
 {
-    PresetNames *names = presets_list(web->server->parts.presets);
+    PresetNames *names = presets_list(control_presets(web->control));
     json_t *list = json_array();
     for (unsigned i = 0; names && i < names->count; i++)
         json_array_append_new(list, json_string(names->names[i]));
@@ -59,7 +59,7 @@ json_t *chain_json(Web *web)
     json_t *inputs = json_array();
     json_t *modules = json_array();
     json_t *outputs = json_array();
-    store_read_meters(store);
+    control_read_meters(web->control);
     for (unsigned i = 0; i < chain->inputs; i++)
         json_array_append_new(inputs, describe_text(jack_input_name(jack, i).text));
     for (unsigned i = 0; i < chain->module_count; i++)

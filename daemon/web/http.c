@@ -13,7 +13,7 @@ enum { MOST_HEADER_BYTES = 32 << 10, REQUEST_SECONDS = 5, REPLY_SECONDS = 10 };
 
 // libmicrohttpd's own time limit starts again with each byte, so a request has a deadline too.
 typedef struct {
-    Peer peer;
+    Origin origin;
     int fd;
     struct event *deadline;
 } Client;
@@ -46,7 +46,7 @@ static Client *new_client(const Web *web, struct MHD_Connection *connection)
     memcpy(&from,
            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
            sizeof from.v6);
-    client->peer = peer_from(&from, 0);
+    client->origin = origin_from_address(&web->sink, &from, 0);
     client->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     await_request(client);
     return client;
@@ -116,7 +116,7 @@ static void on_upgraded(void *web, struct MHD_Connection *connection, void *own,
                         size_t early_size, MHD_socket fd, struct MHD_UpgradeResponseHandle *handle)
 {
     (void)own;
-    socket_open(web, client_of(connection)->peer, fd, handle, early, early_size);
+    socket_open(web, client_of(connection)->origin, fd, handle, early, early_size);
 }
 
 // RFC 6455, section 4.2.2.
@@ -161,14 +161,13 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 {
     (void)version, (void)body;
     Web *web = context;
-    const Receiver *receiver = web->listeners.receiver;
     const Client *client = client_of(connection);
-    if (!client || *body_size || !osc_config_allows(receiver->config, &client->peer.host))
+    if (!client || *body_size || !control_allows(web->control, &client->origin))
         return MHD_NO;
     const char *objection = guard_check(&(*web->config)->http, header(connection, "Host"),
                                         header(connection, "Origin"));
     if (objection) {
-        receiver->refused(receiver->context, &client->peer, objection);
+        control_log_refusal(web->control, &client->origin, "", objection);
         return send_reply(connection, reply_text(MHD_HTTP_FORBIDDEN, objection));
     }
     if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0)
@@ -205,18 +204,18 @@ void http_wake(Web *web)
     event_active(web->http_ready, EV_READ, 0);
 }
 
-static bool take_connection(void *context, int fd, Peer peer)
+static bool take_connection(void *context, int fd, Origin origin)
 {
     static const char full[] = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n"
                                "the limit of 64 connections is reached; close one\n";
     Web *web = context;
     if (web->connections >= MAX_CONNECTIONS) {
         send(fd, full, strlen(full), MSG_NOSIGNAL);
-        web->listeners.receiver->refused(web->listeners.receiver->context, &peer,
-                                         "the limit of 64 HTTP connections is reached; close one");
+        control_log_refusal(web->control, &origin, "",
+                            "the limit of 64 HTTP connections is reached; close one");
         return false;
     }
-    const SocketAddress address = peer_address(&peer, false);
+    const SocketAddress address = origin_address(&origin, false);
     MHD_add_connection(web->http, fd, &address.any, address.size); // which closes it on failure
     on_ready(-1, 0, web);
     return true;
@@ -224,11 +223,17 @@ static bool take_connection(void *context, int fd, Peer peer)
 
 Web *web_open(Server *server, Config *const *config, const char *name)
 {
-    struct event_base *loop = server->parts.loop;
+    struct event_base *loop = server->loop;
+    Control *control = server->codec.control;
     Web *web = calloc(1, sizeof *web);
     if (web) {
-        *web = (Web){server, config, name, (*config)->http.port,
-                     .listeners = {loop, &server->receiver, take_connection, web, {0}}};
+        *web = (Web){server,
+                     control,
+                     config,
+                     name,
+                     (*config)->http.port,
+                     .listeners = {loop, control, &web->sink, take_connection, web, {0}}};
+        web->sink = socket_sink(web);
         web->http = MHD_start_daemon(
             MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_UPGRADE, 0, NULL, NULL, on_request,
             web, MHD_OPTION_NOTIFY_CONNECTION, on_connection, web, MHD_OPTION_NOTIFY_COMPLETED,
@@ -242,8 +247,7 @@ Web *web_open(Server *server, Config *const *config, const char *name)
                       EV_READ, on_ready, web);
     if (!web || !web->http_ready || !web->ticker) {
         log_error("cannot serve HTTP: out of memory or file descriptors");
-    } else if (listeners_open(&web->listeners, web->port)) {
-        server->outbox.web = socket_lines(web);
+    } else if (listeners_open(&web->listeners, server->config, web->port)) {
         http_wake(web);
         return web;
     }
@@ -255,7 +259,7 @@ void web_close(Web *web)
 {
     if (!web)
         return;
-    web->server->outbox.web = (WebLines){0};
+    control_forget_sink(web->control, &web->sink);
     listeners_close(&web->listeners);
     for (unsigned i = 0; i < MAX_CONNECTIONS; i++)
         if (web->sockets[i])

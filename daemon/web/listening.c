@@ -1,4 +1,4 @@
-// LISTEN and IGNORE. Parameters go out as they change, through the OSC server's feedback; the
+// LISTEN and IGNORE. Parameters go out as they change, through the control core's feedback; the
 // status and the monitor are polled here, and only while somebody listens.
 #include <stdio.h>
 #include <string.h>
@@ -11,7 +11,7 @@ enum { MOST_PATHS = 16384 };
 
 static void refuse_command(Web *web, const Socket *socket, const char *path, const char *reason)
 {
-    server_refuse(web->server, socket_peer(socket), path, reason);
+    control_refuse(web->control, socket_origin(socket), path, reason);
 }
 
 static void listen_to(Web *web, Socket *socket, const char *path)
@@ -20,7 +20,7 @@ static void listen_to(Web *web, Socket *socket, const char *path)
     Target target;
     json_t *node = strncmp(path, "/weft/", 6) == 0 ? tree_node(web, path, true, &(bool){0}) : NULL;
     const bool exists =
-        node || map_find(&web->server->parts.setup->map, path) ||
+        node || map_find(&control_setup(web->control)->map, path) ||
         (strncmp(path, "/weft/", 6) != 0 && address_find(web_store(web), path, &target, &refusal));
     json_decref(node);
     if (!exists) {
@@ -30,9 +30,9 @@ static void listen_to(Web *web, Socket *socket, const char *path)
                        "the limit of 16384 paths is reached; send /weft/subscribe instead");
     } else {
         json_object_set_new(socket_paths(socket), path, json_true());
-        feedback_listen(&web->server->feedback, socket_peer(socket), path, false);
+        control_listen(web->control, socket_origin(socket), path, false);
         if (!evtimer_pending(web->ticker, NULL)) {
-            status_read(web->server, web->told);
+            status_read(web->control, web->told);
             listening_tick(-1, 0, web);
         }
     }
@@ -40,15 +40,16 @@ static void listen_to(Web *web, Socket *socket, const char *path)
 
 void listening_command(Web *web, Socket *socket, const char *text, size_t size)
 {
+    if (!control_hear(web->control, socket_origin(socket)))
+        return;
     json_t *message = json_loadb(text, size, 0, NULL);
     const char *command = json_string_value(json_object_get(message, "COMMAND"));
     const char *path = json_string_value(json_object_get(message, "DATA"));
-    feedback_hear(&web->server->feedback, socket_peer(socket));
     if (command && path && strcmp(command, "LISTEN") == 0) {
         listen_to(web, socket, path);
     } else if (command && path && strcmp(command, "IGNORE") == 0) {
         json_object_del(socket_paths(socket), path);
-        feedback_ignore(&web->server->feedback, socket_peer(socket), path);
+        control_ignore(web->control, socket_origin(socket), path);
     } else {
         refuse_command(
             web, socket, "",
@@ -69,12 +70,12 @@ static bool is_listened_to(const Web *web, const char *path)
 // A client that is behind misses it, if another will soon follow.
 static void tell(Web *web, const Message *message, bool can_be_missed)
 {
-    Outbox *outbox = &web->server->outbox;
     for (unsigned i = 0; i < MAX_CONNECTIONS; i++) {
         const Socket *socket = web->sockets[i];
         if (socket && json_object_get(socket_paths(socket), message->address) &&
-            (!can_be_missed || outbox_line(outbox, socket_peer(socket)) == LINE_CLEAR))
-            outbox_send(outbox, socket_peer(socket), message);
+            (!can_be_missed ||
+             control_line_state(web->control, socket_origin(socket)) == LINE_CLEAR))
+            control_send(web->control, socket_origin(socket), message);
     }
 }
 
@@ -82,7 +83,7 @@ static bool tell_status(Web *web)
 {
     Arg values[STATUS_COUNT];
     bool any = false;
-    status_read(web->server, values);
+    status_read(web->control, values);
     for (unsigned i = 0; i < STATUS_COUNT; i++) {
         char address[32];
         snprintf(address, sizeof address, "/weft/status/%s", status_items[i].name);
@@ -130,7 +131,6 @@ void web_rebind(Web *web)
         json_t *paths = socket_paths(socket);
         socket_send_text(socket, "{\"COMMAND\":\"PATH_CHANGED\",\"DATA\":\"/\"}");
         for (void *at = json_object_iter(paths); at; at = json_object_iter_next(paths, at))
-            feedback_listen(&web->server->feedback, socket_peer(socket), json_object_iter_key(at),
-                            true);
+            control_listen(web->control, socket_origin(socket), json_object_iter_key(at), true);
     }
 }

@@ -52,7 +52,7 @@ void metrics_write(Web *web, FILE *out)
         [STATUS_DROPPED] = "messages_dropped_total",
     };
     Arg values[STATUS_COUNT];
-    status_read(web->server, values);
+    status_read(web->control, values);
     begin(out, "info", "The version, and the instruction set in use");
     fprintf(out, "weft_info{version=\"%s\",kernels=\"%s\"} 1\n", WEFT_VERSION, kernels->name);
     write_one(out, "running", "1 while playing, 0 while waiting for JACK",
@@ -61,7 +61,7 @@ void metrics_write(Web *web, FILE *out)
         if (names[i])
             write_one(out, names[i], status_items[i].help, values[i].number);
 
-    store_read_meters(web_store(web));
+    control_read_meters(web->control);
     write_readings(out, web_store(web), "peak", "peak_dbfs");
     write_readings(out, web_store(web), "rms", "rms_dbfs");
     write_readings(out, web_store(web), "clips", "clips_total");

@@ -14,7 +14,7 @@ enum { BYTES_A_TURN = 16 << 10 }; // so that one client cannot keep the loop
 
 struct Socket {
     Web *web;
-    Peer peer;
+    Origin origin;
     int fd;
     struct MHD_UpgradeResponseHandle *handle;
     wslay_event_context_ptr frames;
@@ -74,12 +74,11 @@ static void on_message(wslay_event_context_ptr frames,
 {
     (void)frames;
     Socket *socket = context;
-    const Receiver *receiver = socket->web->listeners.receiver;
-    socket->is_lost |= !osc_config_allows(receiver->config, &socket->peer.host);
     if (socket->is_lost || !message->msg_length)
         return;
     if (message->opcode == WSLAY_BINARY_FRAME)
-        receiver->packet(receiver->context, &socket->peer, message->msg, message->msg_length);
+        codec_receive(&socket->web->server->codec, &socket->origin, message->msg,
+                      message->msg_length);
     else if (message->opcode == WSLAY_TEXT_FRAME)
         listening_command(socket->web, socket, (const char *)message->msg, message->msg_length);
 }
@@ -88,14 +87,14 @@ static void on_event(evutil_socket_t fd, short what, void *context)
 {
     (void)fd;
     Socket *socket = context;
-    const Receiver *receiver = socket->web->listeners.receiver;
+    Control *control = socket->web->control;
     if (what & EV_READ) {
         socket->turn_left = BYTES_A_TURN;
         socket->is_lost |= wslay_event_recv(socket->frames) != 0;
-        receiver->pause(receiver->context);
+        control_settle(control);
     }
-    socket->is_lost |= !osc_config_allows(receiver->config, &socket->peer.host) ||
-                       wslay_event_send(socket->frames) != 0;
+    socket->is_lost |=
+        !control_allows(control, &socket->origin) || wslay_event_send(socket->frames) != 0;
     const bool reads = wslay_event_want_read(socket->frames);
     const bool writes = wslay_event_want_write(socket->frames);
     if (socket->is_lost || (!reads && !writes) || wslay_event_get_close_sent(socket->frames)) {
@@ -125,33 +124,37 @@ void socket_send_text(Socket *socket, const char *text)
     queue(socket, WSLAY_TEXT_FRAME, text, strlen(text));
 }
 
-static Socket *find(const Web *web, const Peer *peer)
+static Socket *find(const Web *web, const Origin *origin)
 {
-    Socket *socket = web->sockets[peer->connection % MAX_CONNECTIONS];
-    return socket && socket->peer.connection == peer->connection && !socket->is_lost ? socket
-                                                                                     : NULL;
+    Socket *socket = web->sockets[origin->connection % MAX_CONNECTIONS];
+    return socket && socket->origin.connection == origin->connection && !socket->is_lost ? socket
+                                                                                         : NULL;
 }
 
-static void send_packet(void *web, const Peer *peer, const void *bytes, size_t size)
+static bool send_message(void *context, const Origin *to, const Message *message)
 {
-    if (find(web, peer))
-        queue(find(web, peer), WSLAY_BINARY_FRAME, bytes, size);
+    const Web *web = context;
+    Codec *codec = &web->server->codec;
+    const size_t size = codec_encode(codec, message);
+    if (size && find(web, to))
+        queue(find(web, to), WSLAY_BINARY_FRAME, codec->encoded, size);
+    return size != 0;
 }
 
-static LineState line_state(void *web, const Peer *peer)
+static LineState line_state(void *web, const Origin *origin)
 {
-    const Socket *socket = find(web, peer);
+    const Socket *socket = find(web, origin);
     return !socket ? LINE_GONE : backlog(socket) >= PAUSE_BACKLOG / 2 ? LINE_BEHIND : LINE_CLEAR;
 }
 
-WebLines socket_lines(Web *web)
+Sink socket_sink(Web *web)
 {
-    return (WebLines){web, send_packet, line_state};
+    return (Sink){web, send_message, line_state, .to_ports = udp_sink(web->server->udp)};
 }
 
-const Peer *socket_peer(const Socket *socket)
+const Origin *socket_origin(const Socket *socket)
 {
-    return &socket->peer;
+    return &socket->origin;
 }
 
 json_t *socket_paths(const Socket *socket)
@@ -159,12 +162,11 @@ json_t *socket_paths(const Socket *socket)
     return socket->paths;
 }
 
-void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *handle,
+void socket_open(Web *web, Origin origin, int fd, struct MHD_UpgradeResponseHandle *handle,
                  const char *early_bytes, size_t early_size)
 {
     static const struct wslay_event_callbacks callbacks = {
         .recv_callback = receive, .send_callback = transmit, .on_msg_recv_callback = on_message};
-    static uint64_t opened; // a number is never used again, even by another Web
     unsigned place = 0;
     while (place < MAX_CONNECTIONS && web->sockets[place])
         place++;
@@ -173,9 +175,9 @@ void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *
         MHD_upgrade_action(handle, MHD_UPGRADE_ACTION_CLOSE);
         return;
     }
-    peer.connection = WEB_CONNECTION | (++opened * MAX_CONNECTIONS + place);
+    origin.connection = ++web->sockets_opened * MAX_CONNECTIONS + place;
     *socket = (Socket){web,
-                       peer,
+                       origin,
                        fd,
                        handle,
                        .readable = event_new(web->listeners.loop, fd, EV_READ, on_event, socket),
@@ -199,7 +201,7 @@ void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *
 
 void socket_close(Socket *socket)
 {
-    socket->web->sockets[socket->peer.connection % MAX_CONNECTIONS] = NULL;
+    socket->web->sockets[socket->origin.connection % MAX_CONNECTIONS] = NULL;
     if (socket->readable)
         event_free(socket->readable);
     if (socket->writable)

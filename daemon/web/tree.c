@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/control/feeds.h"
 #include "daemon/values/describe.h"
 #include "daemon/values/target.h"
 #include "daemon/web/web_state.h"
@@ -173,7 +174,7 @@ static json_t *add_own(Tree *tree, const char *path, const char *type, int acces
 static void add_status(Tree *tree, const Web *web)
 {
     Arg values[STATUS_COUNT];
-    status_read(web->server, values);
+    status_read(web->control, values);
     for (unsigned i = 0; i < STATUS_COUNT; i++) {
         char path[32];
         snprintf(path, sizeof path, "/weft/status/%s", status_items[i].name);
@@ -219,7 +220,7 @@ static void add_modules(Tree *tree, Store *store)
 
 json_t *tree_node(Web *web, const char *path, bool alone, bool *is_too_large)
 {
-    const Setup *setup = web->server->parts.setup;
+    const Setup *setup = control_setup(web->control);
     char wanted[MAX_ADDRESS + 1];
     if (path[0] != '/' || strlen(path) > MAX_ADDRESS)
         return NULL;
@@ -228,7 +229,7 @@ json_t *tree_node(Web *web, const char *path, bool alone, bool *is_too_large)
         end[-1] = '\0';
 
     Tree tree = {NULL, wanted, alone, 0};
-    store_read_meters(setup->store);
+    control_read_meters(web->control);
     add_modules(&tree, setup->store);
     for (unsigned i = 0; i < setup->map.count; i++)
         add_mapping(&tree, &setup->map.mappings[i]);
@@ -254,5 +255,5 @@ json_t *tree_host_info(const Web *web)
     for (size_t i = 0; i < COUNT_OF(known); i++)
         json_object_set_new(extensions, known[i], json_true());
     return json_pack("{so so si ss}", "NAME", describe_text(web->name), "EXTENSIONS", extensions,
-                     "OSC_PORT", (int)web->server->parts.config->port, "OSC_TRANSPORT", "UDP");
+                     "OSC_PORT", (int)web->server->config->port, "OSC_TRANSPORT", "UDP");
 }

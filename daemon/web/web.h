@@ -1,8 +1,8 @@
-// HTTP and WebSockets: OSCQuery, the panel and metrics. It runs on the event loop, and shares the
-// OSC server's store, checks and list of allowed hosts.
+// HTTP and WebSockets: OSCQuery, the panel and metrics. It runs on the event loop, and is one more
+// door to the control core.
 #pragma once
 
-#include "daemon/control/control.h"
+#include "daemon/osc/server.h"
 
 typedef struct Web Web;
 
@@ -10,5 +10,5 @@ typedef struct Web Web;
 Web *web_open(Server *server, Config *const *config, const char *name);
 void web_close(Web *web);
 
-// Call after server_rebind(). It takes NULL too.
+// Call after control_rebind(). It takes NULL too.
 void web_rebind(Web *web);

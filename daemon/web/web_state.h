@@ -3,7 +3,6 @@
 
 #include <jansson.h>
 
-#include "daemon/control/control_state.h"
 #include "daemon/control/status.h"
 #include "daemon/osc/listeners.h"
 #include "daemon/web/scope.h"
@@ -13,24 +12,27 @@ typedef struct Socket Socket;
 
 struct Web {
     Server *server;
+    Control *control;
     Config *const *config;
     const char *name;
     unsigned port;
 
+    Sink sink; // for WebSockets
     Listeners listeners;
     struct MHD_Daemon *http;
     struct event *http_ready;
     unsigned connections;
 
     Socket *sockets[MAX_CONNECTIONS]; // by their number, modulo the size
+    uint64_t sockets_opened;
     struct event *ticker;
-    Arg told[STATUS_COUNT]; // to those who listen
+    Arg told[STATUS_COUNT]; // the status that listeners last got
     Scope scope;
 };
 
 static inline Store *web_store(const Web *web)
 {
-    return web->server->parts.setup->store;
+    return control_setup(web->control)->store;
 }
 
 // What a request is answered with.
@@ -64,13 +66,13 @@ void metrics_write(Web *web, FILE *out);
 
 // socket.c: WebSockets.
 struct MHD_UpgradeResponseHandle;
-void socket_open(Web *web, Peer peer, int fd, struct MHD_UpgradeResponseHandle *handle,
+void socket_open(Web *web, Origin origin, int fd, struct MHD_UpgradeResponseHandle *handle,
                  const char *early_bytes, size_t early_size);
 void socket_close(Socket *socket);
 void socket_send_text(Socket *socket, const char *text);
-const Peer *socket_peer(const Socket *socket);
+const Origin *socket_origin(const Socket *socket);
 json_t *socket_paths(const Socket *socket); // an object, with each path listened to as a key
-WebLines socket_lines(Web *web);
+Sink socket_sink(Web *web);
 
 // listening.c: OSCQuery's commands, and the values that are polled.
 void listening_command(Web *web, Socket *socket, const char *text, size_t size);

@@ -45,8 +45,8 @@ static AvahiIfIndex interface_of(const Host *host)
         if (family != AF_INET && family != AF_INET6)
             continue;
         memcpy(&address, one->ifa_addr, family == AF_INET ? sizeof address.v4 : sizeof address.v6);
-        const Peer peer = peer_from(&address, 0);
-        if (host_equal(&peer.host, host) && if_nametoindex(one->ifa_name))
+        const Origin origin = origin_from_address(NULL, &address, 0);
+        if (host_equal(&origin.host, host) && if_nametoindex(one->ifa_name))
             index = (AvahiIfIndex)if_nametoindex(one->ifa_name);
     }
     freeifaddrs(all);

@@ -6,20 +6,42 @@
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
-#include "daemon/script/player.h"
+#include "daemon/control/control.h"
+#include "daemon/script/script.h"
 
-static unsigned send_changes(const Setup *setup, const Script *script, unsigned next, double time)
+static double clock_now(void *time, ClockKind kind)
 {
-    for (; next < script->count && script->messages[next].time <= time; next++) {
-        long effort = PATTERN_EFFORT;
-        bool exact = true;
-        Refusal refusal;
-        if (!setup_set(setup, &script->messages[next], &effort, &exact, &refusal))
-            abort();
+    (void)kind;
+    return *(const double *)time;
+}
+
+static Playback playback(void *context)
+{
+    (void)context;
+    return (Playback){.is_running = true, .rate = DEFAULT_RATE};
+}
+
+static void notice(void *context, const Origin *to, NoticeKind kind, const char *address,
+                   const char *text)
+{
+    (void)context, (void)to;
+    if (kind == NOTICE_ERROR) {
+        log_error("%s: %s", address, text);
+        abort();
     }
-    store_commit(setup->store);
-    setup_flush(setup, AT_ONCE);
-    return next;
+}
+
+// Returns the first line that is still to come.
+static unsigned send_changes(Control *control, const Script *script, unsigned first, double time)
+{
+    static const Sink sink = {.notice = notice};
+    unsigned end = first;
+    while (end < script->count && script->messages[end].time <= time)
+        end++;
+    control_receive(control, &(Origin){&sink, .local_name = "the script"}, script->messages + first,
+                    end - first);
+    control_settle(control);
+    return end;
 }
 
 static void play(const Setup *setup, const Script *script, unsigned period, double *times,
@@ -32,16 +54,22 @@ static void play(const Setup *setup, const Script *script, unsigned period, doub
         in[i] = noise;
         out[i] = outputs[i];
     }
+    double time = 0;
+    Control *control = control_open(
+        (ControlParts){{&time, clock_now, .playback = playback}, setup, .is_offline = true});
+    if (!control)
+        abort();
     unsigned next = 0;
     for (size_t call = 0; call < calls; call++) {
-        const double time = (double)call * period / DEFAULT_RATE;
-        next = send_changes(setup, script, next, time);
+        time = (double)call * period / DEFAULT_RATE;
+        next = send_changes(control, script, next, time);
         kernels->noise(noise, 1, (uint32_t)call * period, period);
         kernels->scale(noise, noise, time < sound_seconds ? 0.25F : 0, period);
         const double began = steady_clock();
-        engine_process(setup->store->engine, in, out, period, (Clock){0, 1});
+        engine_process(setup->store->engine, in, out, period, (Clock){time, 1.0 / DEFAULT_RATE});
         times[call] = steady_clock() - began;
     }
+    control_close(control);
 }
 
 int main(int argc, char **argv)

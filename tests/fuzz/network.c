@@ -1,9 +1,10 @@
-// The fuzz targets for what comes from the network. A real server takes it, and what it would send
+// The fuzz targets for what comes from the network. A real core takes it, and what it would send
 // goes nowhere: the linker swaps in the two functions below.
 #include <sys/eventfd.h>
 #include <unistd.h>
 #include <zlib.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/osc/framing.h"
 #include "daemon/web/web_state.h"
 #include "tests/fuzz/fuzz.h"
@@ -24,47 +25,65 @@ int skip_upgrade_action(void)
 typedef struct {
     Stage stage;
     struct event_base *loop;
-    JackLink *jack;
+    Presets *presets;
+    Control *control;
     Server *server;
-    Peer peer;
+    Origin origin;
 } Box;
+
+static double clock_now(void *context, ClockKind kind)
+{
+    (void)context;
+    return kind == TAG_TIME ? wall_clock() : steady_clock();
+}
+
+static Playback playback(void *context)
+{
+    (void)context;
+    return (Playback){0};
+}
 
 static ReloadResult reload(void *context, Report *report)
 {
     (void)report;
     const Box *box = context;
-    server_rebind(box->server);
+    control_rebind(box->control);
     return RELOAD_DONE;
 }
 
-// The server is made once, since that would take most of each run.
+// Each run has a new core. The sockets are made once, since that would take most of each run.
 static Box *box_open(void)
 {
     static Box box;
     box.stage = stage_open();
+    OscConfig *config = &box.stage.config->osc;
     if (!box.server) {
-        OscConfig *config = &box.stage.config->osc;
         config->port = 0; // any that is free
         box.loop = event_base_new();
-        box.peer = (Peer){LOOPBACK_V4, .port = 9};
-        box.server = server_open((ServerParts){box.loop, config, &box.stage.setup,
-                                               presets_open(NULL, eventfd(0, 0)), &box.jack,
-                                               "fuzz.conf", reload, &box});
+        box.presets = presets_open(NULL, eventfd(0, 0));
+        box.server = server_open(box.loop, config, NULL);
     }
-    REQUIRE(box.server);
+    const Owner owner = {&box, clock_now, playback, .reload = reload};
+    box.control = control_open(
+        (ControlParts){owner, &box.stage.setup, box.presets, config, .config_path = "fuzz.conf"});
+    REQUIRE(box.server && box.control);
+    box.server->codec.control = box.control;
+    box.origin = (Origin){udp_sink(box.server->udp), .host = LOOPBACK_V4, .port = 9};
     return &box;
 }
 
 static void box_close(Box *box)
 {
-    Server *server = box->server;
-    server_settle(server);
-    schedule_clear(&server->timed);
-    schedule_clear(&server->pings);
-    feedback_free(&server->feedback);
-    server->feedback = (Feedback){.outbox = &server->outbox};
-    server_rebind(server);
+    control_settle(box->control);
+    control_close(box->control);
     stage_close(&box->stage);
+}
+
+static double count_refused(const Box *box)
+{
+    Arg status[STATUS_COUNT];
+    status_read(box->control, status);
+    return status[STATUS_REFUSED].number;
 }
 
 static uLong checksum(const Store *store)
@@ -79,10 +98,10 @@ static uLong checksum(const Store *store)
 // A refused packet changes nothing.
 static void deliver(Box *box, const void *bytes, size_t size)
 {
-    const uint64_t refused = box->server->refused;
+    const double refused = count_refused(box);
     const uLong before = checksum(box->stage.setup.store);
-    box->server->receiver.packet(box->server, &box->peer, bytes, size);
-    REQUIRE(box->server->refused == refused || checksum(box->stage.setup.store) == before);
+    codec_receive(&box->server->codec, &box->origin, bytes, size);
+    REQUIRE(count_refused(box) == refused || checksum(box->stage.setup.store) == before);
 }
 
 void fuzz_osc(const uint8_t *bytes, size_t size)
@@ -102,7 +121,7 @@ void fuzz_stream(const uint8_t *bytes, size_t size)
         result = deframe(deframer, &bytes, end - bytes < 7 ? end : bytes + 7);
         if (result == DEFRAME_PACKET) {
             deliver(box, deframer->packet, deframer->length);
-            server_settle(box->server);
+            control_settle(box->control);
         }
     }
     free(deframer);
@@ -116,12 +135,13 @@ void fuzz_websocket(const uint8_t *bytes, size_t size)
     int ends[2];
     Web *web = web_open(box->server, &box->stage.config, "fuzz");
     REQUIRE(web && socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
-    socket_open(web, box->peer, ends[0], NULL, (const char *)bytes, size);
+    socket_open(web, (Origin){&web->sink, .host = LOOPBACK_V4, .port = 9}, ends[0], NULL,
+                (const char *)bytes, size);
     event_base_loop(box->loop, EVLOOP_NONBLOCK);
     listening_tick(-1, 0, web);
     play_briefly(&box->stage.setup);
     listening_tick(-1, 0, web);
-    server_rebind(box->server);
+    control_rebind(box->control);
     web_rebind(web);
     event_base_loop(box->loop, EVLOOP_NONBLOCK);
     web_close(web);

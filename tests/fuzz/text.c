@@ -60,12 +60,15 @@ void fuzz_script(const uint8_t *bytes, size_t size)
     Script script;
     if (script_load(&script, file_of(bytes, size), &report)) {
         Stage stage = stage_open();
-        if (script_check(&script, &stage.setup, &report)) {
+        Player *player = player_open((PlayerParts){&stage.setup, &script, &report, .period = 100,
+                                                   .inputs = 2, .outputs = 2});
+        REQUIRE(player);
+        if (player_check(player)) {
             static float planes[4][600] = {{1}};
-            player_run(&(Player){&stage.setup, &script, .period = 100},
-                       (const float *[]){planes[0], planes[1]}, (float *[]){planes[2], planes[3]},
-                       COUNT_OF(planes[0]));
+            REQUIRE(player_run(player, (const float *[]){planes[0], planes[1]},
+                               (float *[]){planes[2], planes[3]}, COUNT_OF(planes[0])));
         }
+        player_close(player);
         stage_close(&stage);
     }
     script_free(&script);
