@@ -159,3 +159,24 @@ def test_the_pure_data_example(start):
         wait_until(lambda: "weft: list tone freq 20000" in (weft.folder / "pd").read_text())
     finally:
         end(pd)
+
+
+def test_a_host_that_a_reload_takes_out_of_allow_gets_and_does_nothing_more(start):
+    port = free_port()
+    weft = start(GAIN, osc={"allow": ["127.0.0.2", "127.0.0.3"], "feedbackPort": port})
+    gone, kept = (osc.Client(weft.port, source=f"127.0.0.{n}", source_port=port) for n in (2, 3))
+    stream = StreamClient(weft.port, source="127.0.0.2")
+    stream.set("/weft/subscribe")
+    due = time.time() + 3
+    gone.write(bundle(message("/gain/gain", 12), at=due))
+    kept.write(bundle(message("/gain/invert", 1), at=due + 0.01))
+    assert not osc.errors(gone.settle() + kept.settle())
+
+    weft.write_config(GAIN, osc={"allow": ["127.0.0.3"], "feedbackPort": port})
+    gone.send("/weft/reload")  # so even its own answer is pending
+    wait_until(lambda: "reloaded" in weft.log())
+    wait_until(lambda: ("/gain/invert", 1, 1) in kept.ask("/gain/invert"))
+    assert osc.latest(kept.ask("/gain/gain"))["/gain/gain"] == [0, 0]
+    assert gone.listen(0.1) == []
+    with pytest.raises(ConnectionError):
+        stream.receive()

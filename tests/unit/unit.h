@@ -11,6 +11,7 @@ void add_module_tests(Suite *suite);
 void add_type_tests(Suite *suite);
 void add_control_tests(Suite *suite);
 void add_value_tests(Suite *suite);
+void add_core_tests(Suite *suite);
 void add_osc_tests(Suite *suite);
 void add_thread_tests(Suite *suite);
 
