@@ -16,7 +16,7 @@ _weftd() {
         case ${COMP_WORDS[1]} in
         check) _weft_offer "--config --rate --period" ;;
         response) _weft_offer "--config --output --rate" ;;
-        render) _weft_offer "--config --input --output --seconds --rate --period --script" ;;
+        render) _weft_offer "--config --input --output --seconds --rate --period --script --state" ;;
         *) _weft_offer "check render response modules --config --state --no-state --help --version" ;;
         esac
         ;;
