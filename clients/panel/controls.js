@@ -45,7 +45,7 @@ function reading(store, parameter) {
     const shown = values.length <= 2 ? values : [Math.max(...values)];
     text.textContent = shown.map((value) => format(parameter, value)).join(" · ");
     bars.forEach((bar, i) =>
-      bar.show((values[i] - low) / (high - low), unit === "dBFS" ? values[i] : -3),
+      bar.show((values[i] - low) / (high - low), parameter.level ? values[i] : -3),
     );
   });
   return html(
@@ -203,8 +203,7 @@ function linked(store, parameter) {
     join.focus();
   };
   /** @param {number} value */
-  const loudness = (value) =>
-    parameter.unit === "dB" ? value : parameter.unit ? 0 : Math.abs(value);
+  const loudness = (value) => (parameter.decibels ? value : parameter.unit ? 0 : Math.abs(value));
   join.onclick = () => {
     isSplit = false;
     store.set({

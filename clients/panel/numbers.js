@@ -12,6 +12,11 @@ function isLogarithmic({ logarithmic, low, high }) {
   return logarithmic && low > 0 && high > 0;
 }
 
+/** A gain moves in tenths of a dB. @param {Parameter} parameter */
+export function isGain({ decibels, level }) {
+  return Boolean(decibels && !level);
+}
+
 /** On the curve of /norm, with the fader from 0 to 1. @param {Parameter} parameter @param {number} value */
 export function toPosition(parameter, value) {
   const { low, high } = parameter;
@@ -31,7 +36,7 @@ export function fromPosition(parameter, position) {
 function rounded(parameter, value) {
   const size = isLogarithmic(parameter) ? value : Math.abs(parameter.high - parameter.low);
   const decimals = parameter.type === "count" ? 0 : clip(3 - Math.floor(Math.log10(size)), 0, 12);
-  return Number(value.toFixed(parameter.unit === "dB" ? Math.min(decimals, 1) : decimals));
+  return Number(value.toFixed(isGain(parameter) ? Math.min(decimals, 1) : decimals));
 }
 
 /**
@@ -63,7 +68,7 @@ export function format(parameter, value) {
   if (typeof value === "string") return value;
   if (parameter.type === "switch") return value ? "on" : "off";
   if (parameter.precise) return String(value);
-  if (parameter.unit?.startsWith("dB"))
+  if (parameter.decibels)
     return value.toFixed(
       Math.abs(value * 10 - Math.round(value * 10)) > 0.01 && parameter.access === "live" ? 2 : 1,
     );

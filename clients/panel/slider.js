@@ -1,7 +1,7 @@
 // One number: a fader, a box to type in, and a way back to the configured value.
 
 import { html, notify, onDrag } from "./dom.js";
-import { clip, format, fromPosition, gesture, parse, toPosition } from "./numbers.js";
+import { clip, format, fromPosition, gesture, isGain, parse, toPosition } from "./numbers.js";
 import { addressOf } from "./store.js";
 
 /** @typedef {import("./types.js").Parameter} Parameter */
@@ -134,7 +134,7 @@ function fader(slot) {
     if (!steps) return;
     event.preventDefault();
     const least =
-      (parameter.type === "count" ? 1 : parameter.unit === "dB" ? 0.1 : 0) / Math.abs(high - low);
+      (parameter.type === "count" ? 1 : isGain(parameter) ? 0.1 : 0) / Math.abs(high - low);
     mover()(steps * Math.max(event.shiftKey ? 0.001 : 0.01, least));
   };
   store.watch([parameter], () => {

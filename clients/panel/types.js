@@ -14,6 +14,12 @@
  * @property {string[]} [choices]
  * @property {boolean} logarithmic
  * @property {boolean} precise
+ * @property {string} [purpose] such as "modeChoice", "frequency" or "volume"; see describe.c
+ * @property {string[]} [usedWith] the choices of the mode that use it; if not given, all do
+ * @property {boolean} [decibels]
+ * @property {boolean} [level] 0 dB is full scale
+ * @property {boolean} [constant] a reading that never changes
+ * @property {boolean} [hasParts] its numbers are parameters of their own too
  * @property {number} rows
  * @property {number} columns
  * @property {number} min
@@ -34,7 +40,10 @@
  * @property {number} channels
  * @property {boolean} complex
  * @property {boolean} frames
- * @property {{module: number, channel: number, drives?: string}[]} sources -1 is the input
+ * @property {boolean} protects its bypass is dangerous
+ * @property {boolean} hasCurves
+ * @property {{module: number, channel: number, drives?: string}[]} sources -1 is the input; `drives`
+ *   names the parameter or declared input that it feeds
  * @property {Parameter[]} parameters
  */
 

@@ -108,7 +108,7 @@ static bool subscribe(Watch *watch, Remote *remote)
         const json_t *parameter = json_array_get(parameters, i);
         if (strcmp(text_of(parameter, "access"), "file") != 0)
             json_object_set_new(known->wanted, text_of(parameter, "address"),
-                                json_boolean(strcmp(text_of(parameter, "unit"), "dBFS") == 0 &&
+                                json_boolean(flag_of(parameter, "level") &&
                                              strcmp(text_of(parameter, "access"), "read") == 0));
     }
     const bool fine = parameters && remote_ask(remote, (Message){.address = "/weft/subscribe"},

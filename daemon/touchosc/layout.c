@@ -135,7 +135,7 @@ static void add_side(Layout *layout)
     Tosc *tosc = &layout->tosc;
     const json_t *meter = NULL;
     for (size_t i = 0; i < json_array_size(layout->parameters); i++)
-        if (is_of(json_array_get(layout->parameters, i), "name", "peak"))
+        if (is_of(json_array_get(layout->parameters, i), "purpose", "peakLevel"))
             meter = json_array_get(layout->parameters, i);
 
     tosc_open(tosc, &(Control){NODE_GROUP, {PAGER_WIDTH, 0, SIDE, HEIGHT}, PANEL, .name = "side"});

@@ -11,34 +11,34 @@ typedef struct {
     Pages *pages;
     Page page;
     bool failed;
-} Dealer;
+} Planner;
 
-static void turn_page(Dealer *dealer)
+static void turn_page(Planner *planner)
 {
-    Pages *pages = dealer->pages;
-    const Page *page = &dealer->page;
+    Pages *pages = planner->pages;
+    const Page *page = &planner->page;
     if (!page->width && !page->radio_count)
         return;
     Page *more = reallocarray(pages->pages, pages->count + 1, sizeof(Page));
-    dealer->failed |= !more;
+    planner->failed |= !more;
     if (more) {
         pages->pages = more;
         more[pages->count++] = *page;
     }
-    dealer->page = (Page){page->module, page->type, page->module_number, .part = page->part + 1};
+    planner->page = (Page){page->module, page->type, page->module_number, .part = page->part + 1};
 }
 
-static void make_room(Dealer *dealer, int width)
+static void make_room(Planner *planner, int width)
 {
-    if (dealer->page.width + width > PAGE_WIDTH)
-        turn_page(dealer);
+    if (planner->page.width + width > PAGE_WIDTH)
+        turn_page(planner);
 }
 
-static void deal_bank(Dealer *dealer, Bank bank)
+static void place_bank(Planner *planner, Bank bank)
 {
-    make_room(dealer, bank_width(&bank));
-    dealer->page.banks[dealer->page.bank_count++] = bank;
-    dealer->page.width += bank_width(&bank) + BANK_GAP;
+    make_room(planner, bank_width(&bank));
+    planner->page.banks[planner->page.bank_count++] = bank;
+    planner->page.width += bank_width(&bank) + BANK_GAP;
 }
 
 static bool is_driven(const json_t *parameter, unsigned row)
@@ -50,7 +50,7 @@ static bool is_driven(const json_t *parameter, unsigned row)
     return false;
 }
 
-static void deal_banks(Dealer *dealer, const json_t *parameter, bool is_on_pad)
+static void place_banks(Planner *planner, const json_t *parameter, bool is_on_pad)
 {
     const unsigned columns = (unsigned)number_of(parameter, "columns");
     const bool is_table = is_of(parameter, "shape", "table");
@@ -65,17 +65,17 @@ static void deal_banks(Dealer *dealer, const json_t *parameter, bool is_on_pad)
         if (is_driven(parameter, row) || (rows && columns * rows > MOST_CELLS))
             continue;
         if (has_all)
-            deal_bank(dealer, (Bank){parameter, row, 1, shows_each ? columns : 0, true});
+            place_bank(planner, (Bank){parameter, row, 1, shows_each ? columns : 0, true});
         for (unsigned first = 1; !has_all && shows_each && first <= columns; first += MOST_CHANNELS)
-            deal_bank(dealer, (Bank){parameter, row, first,
-                                     smaller(columns + 1 - first, MOST_CHANNELS), false});
+            place_bank(planner, (Bank){parameter, row, first,
+                                       smaller(columns + 1 - first, MOST_CHANNELS), false});
     }
 }
 
-static const json_t *find(const json_t *own, const char *name)
+static const json_t *find(const json_t *own, const char *key, const char *text)
 {
     for (size_t i = 0; i < json_array_size(own); i++)
-        if (is_of(json_array_get(own, i), "name", name) && !is_driven(json_array_get(own, i), 1))
+        if (is_of(json_array_get(own, i), key, text) && !is_driven(json_array_get(own, i), 1))
             return json_array_get(own, i);
     return NULL;
 }
@@ -84,33 +84,33 @@ static const json_t *find(const json_t *own, const char *name)
 static bool has_control(const json_t *parameter)
 {
     if (is_of(parameter, "access", "read"))
-        return is_of(parameter, "unit", "dBFS") || is_of(parameter, "unit", "dB");
-    return is_of(parameter, "access", "live") &&
-           !json_is_true(json_object_get(parameter, "precise"));
+        return flag_of(parameter, "decibels");
+    return is_of(parameter, "access", "live") && !flag_of(parameter, "precise");
 }
 
-static void deal_radios(Dealer *dealer, const json_t *radios)
+static void place_radios(Planner *planner, const json_t *radios)
 {
     for (size_t i = 0; i < json_array_size(radios); i++) {
-        if (dealer->page.radio_count == MOST_RADIOS)
-            turn_page(dealer);
-        dealer->page.radios[dealer->page.radio_count++] = json_array_get(radios, i);
+        if (planner->page.radio_count == MOST_RADIOS)
+            turn_page(planner);
+        planner->page.radios[planner->page.radio_count++] = json_array_get(radios, i);
     }
 }
 
-static void deal_module(Dealer *dealer, const json_t *own)
+static void place_module(Planner *planner, const json_t *own)
 {
-    Page *page = &dealer->page;
-    const Pages *pages = dealer->pages;
+    Page *page = &planner->page;
+    const Pages *pages = planner->pages;
     json_t *radios = json_array();
     *page = (Page){text_of(json_array_get(own, 0), "module"),
                    text_of(json_array_get(own, 0), "moduleType"),
                    pages->count ? pages->pages[pages->count - 1].module_number + 1 : 0,
                    1,
-                   .bypass = find(own, "bypass"),
-                   .smoothing = find(own, "smoothing")};
-    const json_t *low = find(own, "high") ? find(own, "low") : NULL;
-    const json_t *high = low ? find(own, "high") : NULL;
+                   .bypass = find(own, "name", "bypass"),
+                   .smoothing = find(own, "name", "smoothing")};
+    const json_t *low =
+        find(own, "purpose", "upperEdge") ? find(own, "purpose", "lowerEdge") : NULL;
+    const json_t *high = low ? find(own, "purpose", "upperEdge") : NULL;
     page->low = low;
     page->high = high;
     page->width = low ? PAD_WIDTH + BANK_GAP : 0;
@@ -119,35 +119,35 @@ static void deal_module(Dealer *dealer, const json_t *own)
         if (has_control(json_array_get(own, i)) && is_of(json_array_get(own, i), "type", "choice"))
             json_array_append(radios, json_array_get(own, i));
     if (json_array_size(radios) <= RADIOS_ABOVE_FADERS)
-        deal_radios(dealer, radios);
+        place_radios(planner, radios);
     for (size_t i = 0; i < json_array_size(own); i++) {
         const json_t *parameter = json_array_get(own, i);
-        if (is_of(parameter, "name", "shape")) // a band's three faders stay on one page
-            make_room(dealer, 3 * bank_width(&(Bank){parameter, .has_all = true}) + 2 * BANK_GAP);
+        if (is_of(parameter, "purpose", "modeChoice")) // a band's three faders stay on one page
+            make_room(planner, 3 * bank_width(&(Bank){parameter, .has_all = true}) + 2 * BANK_GAP);
         if (has_control(parameter) && !is_of(parameter, "type", "choice") &&
             !is_of(parameter, "name", "bypass") && !is_of(parameter, "name", "smoothing"))
-            deal_banks(dealer, parameter, parameter == low || parameter == high);
+            place_banks(planner, parameter, parameter == low || parameter == high);
     }
-    turn_page(dealer);
+    turn_page(planner);
     if (json_array_size(radios) > RADIOS_ABOVE_FADERS)
-        deal_radios(dealer, radios);
-    turn_page(dealer);
+        place_radios(planner, radios);
+    turn_page(planner);
     json_decref(radios);
 }
 
 bool pages_plan(Pages *pages, const json_t *parameters)
 {
-    Dealer dealer = {.pages = pages};
+    Planner planner = {.pages = pages};
     json_t *own = json_array();
     *pages = (Pages){0};
     for (size_t i = 0; i < json_array_size(parameters); i++) {
         json_t *parameter = json_array_get(parameters, i);
         json_array_append(own, parameter);
         if (!is_of(json_array_get(parameters, i + 1), "module", text_of(parameter, "module"))) {
-            deal_module(&dealer, own);
+            place_module(&planner, own);
             json_array_clear(own);
         }
     }
     json_decref(own);
-    return !dealer.failed;
+    return !planner.failed;
 }

@@ -1,4 +1,4 @@
-// Deals a chain's parameters out to pages.
+// Divides a chain's parameters among pages.
 #pragma once
 
 #include "daemon/touchosc/widgets.h"

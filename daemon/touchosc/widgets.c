@@ -44,8 +44,7 @@ static const json_t *value_of(const json_t *parameter, unsigned row, unsigned co
 // A level has none: it would be stale by the time that the layout is opened.
 static double position_of(const json_t *parameter, unsigned row, unsigned column)
 {
-    const Param curve = {
-        .flags = json_is_true(json_object_get(parameter, "logarithmic")) ? LOGARITHMIC : 0};
+    const Param curve = {.flags = flag_of(parameter, "logarithmic") ? LOGARITHMIC : 0};
     if (is_of(parameter, "access", "read"))
         return 0;
     return param_to_position(&curve, number_of(parameter, "low"), number_of(parameter, "high"),
@@ -152,7 +151,10 @@ void add_pad(Tosc *tosc, Box box, const json_t *across, const json_t *up, Colour
     const Text y = address_of(up, 0, 0, true);
     const int half = box.w / 2;
     const int bottom = box.y + box.h - 2 * LINE;
-    add_label(tosc, (Box){box.x, box.y, box.w, LINE}, "band: low across, high up", 16, colour);
+    char title[160];
+    snprintf(title, sizeof title, "band: %.63s across, %.63s up", text_of(across, "name"),
+             text_of(up, "name"));
+    add_label(tosc, (Box){box.x, box.y, box.w, LINE}, title, 16, colour);
     tosc_add(tosc, &(Control){NODE_XY,
                               {box.x, box.y + 2 * LINE, box.w, box.h - 4 * LINE - GAP / 2},
                               colour,

@@ -42,6 +42,44 @@ static json_t *range_text(const Param *param)
                         param->unit ? " " : "", param->unit && !*of_rate ? param->unit : "");
 }
 
+// Left out where they do not apply, which is for most parameters.
+static void add_meaning(json_t *item, const Param *param)
+{
+    static const char *const purposes[PURPOSE_COUNT] = {
+        [PURPOSE_UNIT] = "timeUnit",          [PURPOSE_VOLUME] = "volume",
+        [PURPOSE_MODE] = "modeChoice",        [PURPOSE_PEAK] = "peakLevel",
+        [PURPOSE_LOWER_EDGE] = "lowerEdge",   [PURPOSE_UPPER_EDGE] = "upperEdge",
+        [PURPOSE_SPLITS] = "splits",          [PURPOSE_BOOST] = "boost",
+        [PURPOSE_FREQUENCY] = "frequency",    [PURPOSE_BANDS] = "filters",
+        [PURPOSE_PREAMP] = "addedVolume",     [PURPOSE_COEFFS_RATE] = "coefficientRate",
+        [PURPOSE_FILTER_FILE] = "filterFile", [PURPOSE_IMPULSE_FILE] = "impulseFile",
+    };
+    static const struct {
+        unsigned flag;
+        const char *name;
+    } flags[] = {{DECIBELS, "decibels"},
+                 {IN_DBFS, "level"},
+                 {CONSTANT, "constant"},
+                 {HAS_PARTS, "hasParts"}};
+    if (param->purpose)
+        json_object_set_new(item, "purpose", json_string(purposes[param->purpose]));
+    for (size_t i = 0; i < COUNT_OF(flags); i++)
+        if (param->flags & flags[i].flag)
+            json_object_set_new(item, flags[i].name, json_true());
+}
+
+// The choices of the mode that use a value. `group` is the array of values that holds it, in which
+// the mode comes earlier.
+static json_t *modes_using(const Value *value, const Value *group)
+{
+    json_t *modes = json_array();
+    for (const Value *mode = group; mode < value; mode++)
+        for (unsigned i = 0; mode->param->purpose == PURPOSE_MODE && mode->param->choices[i]; i++)
+            if (value->param->used_with & 1U << i)
+                json_array_append_new(modes, json_string(mode->param->choices[i]));
+    return modes;
+}
+
 static json_t *describe_param(const Param *param)
 {
     static const char *const types[] = {"number", "count", "switch", "choice", "group", "path"};
@@ -49,13 +87,15 @@ static json_t *describe_param(const Param *param)
     json_t *choices = param->choices ? json_array() : NULL;
     for (unsigned i = 0; param->choices && param->choices[i]; i++)
         json_array_append_new(choices, json_string(param->choices[i]));
-    return json_pack("{ss ss ss ss sb sb ss* so* so* ss}", "name", param->name, "type",
-                     types[param->type], "shape", shapes[param->shape], "access", access_of(param),
-                     "signal", (param->flags & SIGNAL) != 0, "logarithmic",
-                     (param->flags & LOGARITHMIC) != 0, "unit", param->unit, "choices", choices,
-                     "members",
-                     param->members ? describe_params(param->members, param->member_count) : NULL,
-                     "help", param->help);
+    json_t *item = json_pack(
+        "{ss ss ss ss sb sb ss* so* so* ss}", "name", param->name, "type", types[param->type],
+        "shape", shapes[param->shape], "access", access_of(param), "signal",
+        (param->flags & SIGNAL) != 0, "logarithmic", (param->flags & LOGARITHMIC) != 0, "unit",
+        param->unit, "choices", choices, "members",
+        param->members ? describe_params(param->members, param->member_count) : NULL, "help",
+        param->help);
+    add_meaning(item, param);
+    return item;
 }
 
 json_t *describe_params(const Param *params, unsigned count)
@@ -101,6 +141,8 @@ json_t *describe_entry(const Entry *entry)
         if (value->signals[row])
             json_array_append_new(driven, json_integer(row + 1));
     json_t *item = describe_param(value->param);
+    if (value->param->used_with)
+        json_object_set_new(item, "usedWith", modes_using(value, entry->group));
     json_object_update_new(
         item,
         json_pack("{ss ss ss ss* si si sf sf sf sf so sb sb sb}", "address", entry->address,

@@ -25,6 +25,11 @@ static inline const char *text_of(const json_t *object, const char *key)
     return text ? text : "";
 }
 
+static inline bool flag_of(const json_t *object, const char *key)
+{
+    return json_is_true(json_object_get(object, key));
+}
+
 static inline double number_of(const json_t *object, const char *key)
 {
     return json_number_value(json_object_get(object, key));

@@ -17,23 +17,36 @@ static void write_one(FILE *out, const char *name, const char *help, double valu
 }
 
 // Modules' names have nothing in them that a label would need escaped.
-static void write_readings(FILE *out, const Store *store, const char *param, const char *name)
+static void write_reading(FILE *out, const Entry *entry)
 {
-    bool is_first = true;
-    for (const Entry *entry = store->entries; entry < store->entries + store->entry_count;
-         entry++) {
-        const Value *value = entry->value;
-        if (!(value->param->flags & READ_ONLY) || strcmp(value->param->name, param) != 0)
+    const Value *value = entry->value;
+    for (unsigned i = 0; i < value->columns; i++) {
+        fprintf(out, "weft_%s{module=\"%s\"", value->param->metric, entry->module->name);
+        if (value->param->shape == EACH)
+            fprintf(out, ",channel=\"%u\"", i + 1);
+        fprintf(out, "} %.10g\n", value->numbers[i]);
+    }
+}
+
+static bool is_metric(const Entry *entry, const char *name)
+{
+    return entry->value->param->metric && strcmp(entry->value->param->metric, name) == 0;
+}
+
+// The format wants all lines of one metric together, under one heading.
+static void write_readings(FILE *out, const Entry *entries, const Entry *end)
+{
+    for (const Entry *first = entries; first < end; first++) {
+        const Param *param = first->value->param;
+        bool is_first = param->metric != NULL;
+        for (const Entry *entry = first; is_first && entry > entries; entry--)
+            is_first = !is_metric(entry - 1, param->metric);
+        if (!is_first)
             continue;
-        if (is_first)
-            begin(out, name, value->param->help);
-        is_first = false;
-        for (unsigned i = 0; i < value->columns; i++) {
-            fprintf(out, "weft_%s{module=\"%s\"", name, entry->module->name);
-            if (value->param->shape == EACH)
-                fprintf(out, ",channel=\"%u\"", i + 1);
-            fprintf(out, "} %.10g\n", value->numbers[i]);
-        }
+        begin(out, param->metric, param->help);
+        for (const Entry *entry = first; entry < end; entry++)
+            if (is_metric(entry, param->metric))
+                write_reading(out, entry);
     }
 }
 
@@ -62,8 +75,6 @@ void metrics_write(Web *web, FILE *out)
             write_one(out, names[i], status_items[i].help, values[i].number);
 
     control_read_meters(web->control);
-    write_readings(out, web_store(web), "peak", "peak_dbfs");
-    write_readings(out, web_store(web), "rms", "rms_dbfs");
-    write_readings(out, web_store(web), "clips", "clips_total");
-    write_readings(out, web_store(web), "reduction", "reduction_db");
+    const Store *readings = web_store(web);
+    write_readings(out, readings->entries, readings->entries + readings->entry_count);
 }

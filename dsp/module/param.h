@@ -29,19 +29,30 @@ enum {
     PRECISE = 1 << 7,        // a float is too coarse for it
     FRACTIONAL = 1 << 8,     // a COUNT that need not be whole
     RAGGED = 1 << 9,         // a TABLE of rows of any length; short ones get zeros in front
+    DECIBELS = 1 << 10,      // a gain in dB, or a level
+    IN_DBFS = 1 << 11,       // with DECIBELS: 0 is full scale
+    CONSTANT = 1 << 12,      // with READ_ONLY: it follows from the file, and is no measurement
+    HAS_PARTS = 1 << 13,     // its numbers are parameters of their own too, so it needs no control
 };
 
 // What a parameter is for, where code outside its module must know. A table has each at most once.
 typedef enum {
     PURPOSE_NONE,
-    PURPOSE_UNIT,         // a choice that says what the module's times are counted in
-    PURPOSE_VOLUME,       // the gain of the whole module, in dB
+    PURPOSE_UNIT,   // a choice that says what the module's times are counted in
+    PURPOSE_VOLUME, // the gain of the whole module, in dB
+    PURPOSE_MODE,   // a choice that decides which later ones in its table are used: see `used_with`
+    PURPOSE_PEAK,   // a reading of each channel's peak level
+    PURPOSE_LOWER_EDGE, // of a band of frequencies
+    PURPOSE_UPPER_EDGE,
+    PURPOSE_SPLITS,       // rising frequencies, at each of which two outputs meet
+    PURPOSE_BOOST,        // a filter's gain in dB at its frequency
     PURPOSE_FREQUENCY,    // of a generator, or where a filter acts
     PURPOSE_BANDS,        // a list of groups, each a filter
     PURPOSE_PREAMP,       // dB that add to the volume
     PURPOSE_COEFFS_RATE,  // the sample rate that the bands' raw coefficients are for
     PURPOSE_FILTER_FILE,  // a path to filters as text; its table has the three above as well
     PURPOSE_IMPULSE_FILE, // a path to an impulse response
+    PURPOSE_COUNT,
 } Purpose;
 
 typedef struct Value Value;
@@ -64,7 +75,8 @@ typedef struct Param {
     ParamShape shape;
     unsigned flags;
     Purpose purpose;
-    InputRole role; // of a SIGNAL that drives it
+    InputRole role;     // of a SIGNAL that drives it
+    unsigned used_with; // a bit for each choice of the mode that uses it; 0 for all
     unsigned length;
     const char *unit;
     double initial, min, max;
@@ -74,6 +86,7 @@ typedef struct Param {
     const struct Param *members; // of a GROUP
     unsigned member_count;
     const Rules *rules;
+    const char *metric; // the name of a reading in /weft/metrics, or NULL
     const char *help;
 } Param;
 

@@ -11,8 +11,8 @@ static const Param params[PARAM_COUNT] = {
     [SOURCE_FILE] = {.name = "file", .type = PATH, .flags = STRUCTURAL,
         .purpose = PURPOSE_IMPULSE_FILE,
         .help = "The impulse response: a sound file with one channel, or one for each"},
-    [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -60, .high = 12,
-        .purpose = PURPOSE_VOLUME, .help = "Level change"},
+    [GAIN] = {.name = "gain", .unit = "dB", .flags = DECIBELS, .min = -120, .max = 40, .low = -60,
+        .high = 12, .purpose = PURPOSE_VOLUME, .help = "Level change"},
 };
 // clang-format on
 

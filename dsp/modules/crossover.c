@@ -19,7 +19,8 @@ static const Rules rules = {.why_wrong = why_wrong};
 static const Param params[PARAM_COUNT] = {
     [FREQ] = {.name = "freq", .shape = LIST, .unit = "Hz", .flags = OF_RATE | LOGARITHMIC,
         .initial = 1000, .min = 1, .max = 0.4999, .low = 20, .high = 20000, .rules = &rules,
-        .initial_text = "none", .help = "Where the bands meet: a rising list"},
+        .initial_text = "none", .purpose = PURPOSE_SPLITS,
+        .help = "Where the bands meet: a rising list"},
     [ORDER] = {.name = "order", .type = COUNT, .flags = STRUCTURAL, .initial = 4, .min = 2, .max = 8,
         .help = "2, 4 or 8: slopes of 12, 24 or 48 dB an octave"},
 };

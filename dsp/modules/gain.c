@@ -6,8 +6,8 @@ enum { GAIN, MUTE, INVERT, PARAM_COUNT };
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
-    [GAIN] = {.name = "gain", .shape = EACH, .unit = "dB", .min = -120, .max = 40, .low = -60,
-        .high = 12, .help = "Level change"},
+    [GAIN] = {.name = "gain", .shape = EACH, .unit = "dB", .flags = DECIBELS, .min = -120,
+        .max = 40, .low = -60, .high = 12, .help = "Level change"},
     [MUTE] = {.name = "mute", .type = SWITCH, .shape = EACH, .help = "Silence the channel"},
     [INVERT] = {.name = "invert", .type = SWITCH, .shape = EACH, .help = "Flip the polarity"},
 };

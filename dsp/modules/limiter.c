@@ -16,13 +16,15 @@ enum { LONGEST_HOLD_MS = 25, SLICE_MS = 100 };
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
-    [CEILING] = {.name = "ceiling", .unit = "dBFS", .initial = -1, .min = -120, .max = 40,
+    [CEILING] = {.name = "ceiling", .unit = "dBFS", .flags = DECIBELS | IN_DBFS,
+        .initial = -1, .min = -120, .max = 40,
         .low = -30, .high = 0, .help = "No sample is larger"},
     [RELEASE] = {.name = "release", .unit = "ms", .flags = LOGARITHMIC, .initial = 100, .min = 1,
         .max = 10000, .low = 10, .high = 1000, .help = "The time constant of the gain's recovery"},
     [LOOKAHEAD] = {.name = "lookahead", .unit = "ms", .flags = STRUCTURAL, .initial = 1.5,
         .max = 100, .help = "How long the gain takes to come down, and the latency"},
-    [REDUCTION] = {.name = "reduction", .unit = "dB", .flags = READ_ONLY, .max = 1000, .high = 20,
+    [REDUCTION] = {.name = "reduction", .unit = "dB", .flags = READ_ONLY | DECIBELS, .max = 1000,
+        .high = 20, .metric = "reduction_db",
         .help = "The most that the gain was lowered in the last 100 to 200 ms"},
 };
 // clang-format on

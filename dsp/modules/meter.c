@@ -10,16 +10,18 @@ enum { PEAK, RMS, CLIPS, PARAM_COUNT };
 // A reading covers the last few slices, so that nobody who reads now and then misses a peak.
 enum { SLICE_MS = 50, SLICES = 6, FLOOR_DB = -120 };
 
-#define LEVEL                                                                                \
-    .shape = EACH, .flags = READ_ONLY, .unit = "dBFS", .initial = FLOOR_DB, .min = FLOOR_DB, \
-    .max = 1000, .low = -60
+#define READING                                                                                  \
+    .shape = EACH, .flags = READ_ONLY | DECIBELS | IN_DBFS, .unit = "dBFS", .initial = FLOOR_DB, \
+    .min = FLOOR_DB, .max = 1000, .low = -60
 
 // clang-format off
 static const Param params[PARAM_COUNT] = {
-    [PEAK] = {.name = "peak", LEVEL, .help = "The largest sample of the last 300 ms"},
-    [RMS] = {.name = "rms", LEVEL, .help = "Over the last 300 ms; a full-scale sine reads -3"},
+    [PEAK] = {.name = "peak", READING, .purpose = PURPOSE_PEAK, .metric = "peak_dbfs",
+        .help = "The largest sample of the last 300 ms"},
+    [RMS] = {.name = "rms", READING, .metric = "rms_dbfs",
+        .help = "Over the last 300 ms; a full-scale sine reads -3"},
     [CLIPS] = {.name = "clips", .type = COUNT, .shape = EACH, .flags = READ_ONLY, .max = INT32_MAX,
-        .high = 1, .help = "Samples at or past full scale so far"},
+        .high = 1, .metric = "clips_total", .help = "Samples at or past full scale so far"},
 };
 // clang-format on
 

@@ -60,22 +60,32 @@ static const Rules shape_rules = {.follow = follow, .why_wrong = why_wrong};
 static const Rules design_rules = {.follow = follow, .why_idle = why_idle, .why_wrong = why_wrong};
 static const Rules raw_rules = {.follow = follow, .why_wrong = why_wrong, .is_derived = is_derived};
 
-#define COEFFICIENT .flags = PRECISE, .min = -1e6, .max = 1e6, .rules = &raw_rules
+// For `used_with`.
+enum {
+    RAW = 1 << SHAPE_RAW,
+    DESIGNED = 0xFFFF & ~RAW,
+    BOOSTING = 1 << SHAPE_PEAKING | 1 << SHAPE_LOWSHELF | 1 << SHAPE_HIGHSHELF,
+};
+
+#define RAW_NUMBERS .used_with = RAW, .min = -1e6, .max = 1e6, .rules = &raw_rules
+#define COEFFICIENT .flags = PRECISE, RAW_NUMBERS
 
 // clang-format off
 const Param filter_params[FILTER_PARAM_COUNT] = {
     [SHAPE] = {.name = "shape", .type = CHOICE, .choices = shape_names, .rules = &shape_rules,
-        .help = "A cookbook filter, or raw coefficients"},
+        .purpose = PURPOSE_MODE, .help = "A cookbook filter, or raw coefficients"},
     [FREQ] = {.name = "freq", .unit = "Hz", .flags = OF_RATE | LOGARITHMIC, .initial = 1000,
         .min = 0.1, .max = 0.4999, .low = 20, .high = 20000, .rules = &design_rules,
-        .help = "Cutoff or centre frequency"},
+        .purpose = PURPOSE_FREQUENCY, .used_with = DESIGNED, .help = "Cutoff or centre frequency"},
     [Q] = {.name = "q", .flags = LOGARITHMIC, .initial = 0.70710678118654752, .min = 0.01,
         .max = 1000, .low = 0.1, .high = 20, .rules = &design_rules,
-        .help = "Sharpness; for shelves too"},
-    [GAIN] = {.name = "gain", .unit = "dB", .min = -120, .max = 40, .low = -24, .high = 24,
-        .rules = &design_rules, .help = "Boost or cut of a peak or shelf"},
-    [COEFFS] = {.name = "coeffs", .shape = LIST, .length = 5, COEFFICIENT, .low = -2, .high = 2,
-        .initial_text = "1, 0, 0, 0, 0", .help = "b0, b1, b2, a1 and a2 together"},
+        .used_with = DESIGNED, .help = "Sharpness; for shelves too"},
+    [GAIN] = {.name = "gain", .unit = "dB", .flags = DECIBELS, .min = -120, .max = 40, .low = -24,
+        .high = 24, .rules = &design_rules, .purpose = PURPOSE_BOOST, .used_with = BOOSTING,
+        .help = "Boost or cut of a peak or shelf"},
+    [COEFFS] = {.name = "coeffs", .shape = LIST, .length = 5, .flags = PRECISE | HAS_PARTS,
+        RAW_NUMBERS, .low = -2, .high = 2, .initial_text = "1, 0, 0, 0, 0",
+        .help = "b0, b1, b2, a1 and a2 together"},
     [B0] = {.name = "b0", .initial = 1, COEFFICIENT, .low = -2, .high = 2, .help = "Times x[n]"},
     [B1] = {.name = "b1", COEFFICIENT, .low = -2, .high = 2, .help = "Times x[n-1]"},
     [B2] = {.name = "b2", COEFFICIENT, .low = -2, .high = 2, .help = "Times x[n-2]"},
@@ -138,7 +148,7 @@ bool filter_plan(Value *values, const Module *module, Report *report)
                             "\"%s\" needs a shape; add one, such as shape = \"peaking\";",
                             design->param->name);
 
-    if (number(&values[GAIN]) != 0 && whole(&values[SHAPE]) < SHAPE_PEAKING)
+    if (number(&values[GAIN]) != 0 && !(BOOSTING & 1 << whole(&values[SHAPE])))
         report_warning(report, line_of(module, &values[GAIN]),
                        "a %s does not use \"gain\"; that is for peaks and shelves",
                        shape_names[whole(&values[SHAPE])]);
