@@ -1,6 +1,6 @@
 // Scales the bins of a stop band in half-overlapped transforms.
 #include "dsp/base/maths.h"
-#include "dsp/design/window.h"
+#include "dsp/design/bin_band.h"
 #include "dsp/module/module.h"
 #include "dsp/parts/history.h"
 #include "dsp/parts/knob.h"
@@ -116,11 +116,8 @@ static bool plan(Module *module, Report *report)
 // Scaled so that a wall that stops nothing is a pure delay.
 static void make_window(Wall *wall, Window window)
 {
-    for (unsigned i = 0; i < wall->length; i++) {
-        const double own = window_at(window, i, wall->length);
-        const double other = window_at(window, (i + wall->length / 2) % wall->length, wall->length);
-        wall->window[i] = (float)(own / (own + other) / wall->size);
-    }
+    for (unsigned i = 0; i < wall->length; i++)
+        wall->window[i] = (float)(bin_band_window_at(window, i, wall->length) / wall->size);
 }
 
 static void *create(const Module *module, Arena *arena)
@@ -170,17 +167,37 @@ static const Band *bands_in(const void *tuning, unsigned count)
     return (const Band *)((const double *)tuning + count);
 }
 
+// The bins from `first` up to `end` lie between the edges.
+typedef struct {
+    unsigned first, end;
+} Bins;
+
+static Bins bins_between(Mode mode, double low, double high, unsigned size, double rate)
+{
+    const unsigned count = size / 2 + 1;
+    low = mode == LOWPASS ? 0 : fmax(low, 0);
+    high = mode == HIGHPASS ? rate / 2 : fmax(high, 0);
+    return (Bins){smaller((unsigned)ceil(fmin(low, high) * size / rate), count),
+                  smaller((unsigned)(fmax(low, high) * size / rate) + 1, count)};
+}
+
 static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
                     double complex *gains, unsigned count)
 {
+    const Value *values = module->values;
     const Band *band = &bands_in(tuning, module->channels)[route];
-    const double low = band->mode == LOWPASS ? 0 : band->low / module->rate;
-    const double high = band->mode == HIGHPASS ? 0.5 : band->high / module->rate;
+    const unsigned size = transform_size(values);
+    const Bins bins = bins_between((Mode)band->mode, band->low, band->high, size, module->rate);
+    const double inside = band->mode == BANDSTOP ? band->stop_gain : 1;
+    const double outside = band->mode == BANDSTOP ? 1 : band->stop_gain;
+    BinEdge edge;
+    bin_edge_init(&edge, (Window)whole(&values[WINDOW]), whole(&values[LENGTH]), size);
     respond_as_wire(module, tuning, route, tones, gains, count);
     for (unsigned i = 0; i < count; i++) {
-        const bool is_inside =
-            tones[i].turns >= fmin(low, high) && tones[i].turns <= fmax(low, high);
-        gains[i] *= is_inside == (band->mode == BANDSTOP) ? band->stop_gain : 1;
+        const double complex gain =
+            outside +
+            (inside - outside) * bin_band_gain(&edge, bins.first, bins.end, fabs(tones[i].turns));
+        gains[i] *= copysign(cabs(gain), creal(gain));
     }
 }
 
@@ -226,20 +243,14 @@ static void scale_bins(const Wall *wall, unsigned first, unsigned end, float fac
 // `last` is where the frame's last sample stands in the block.
 static void stop_bins(const Wall *wall, const Side *side, const Block *block, unsigned last)
 {
-    const double nyquist = wall->rate / 2;
-    const double low = side->mode == LOWPASS ? 0 : fmax(knob_at(&side->low, block, last), 0);
-    const double high =
-        side->mode == HIGHPASS ? nyquist : fmax(knob_at(&side->high, block, last), 0);
+    const Bins band = bins_between(side->mode, knob_at(&side->low, block, last),
+                                   knob_at(&side->high, block, last), wall->size, wall->rate);
     const float factor = (float)knob_at(&side->stop_gain, block, last);
-
-    const unsigned bins = wall->size / 2 + 1;
-    const unsigned first = smaller((unsigned)ceil(fmin(low, high) * wall->size / wall->rate), bins);
-    const unsigned end = smaller((unsigned)(fmax(low, high) * wall->size / wall->rate) + 1, bins);
     if (side->mode == BANDSTOP) {
-        scale_bins(wall, first, end, factor);
+        scale_bins(wall, band.first, band.end, factor);
     } else {
-        scale_bins(wall, 0, first, factor);
-        scale_bins(wall, end, bins, factor);
+        scale_bins(wall, 0, band.first, factor);
+        scale_bins(wall, band.end, wall->size / 2 + 1, factor);
     }
 }
 
