@@ -106,10 +106,11 @@ int main(void)
     static const struct {
         const char *name;
         void (*add)(Suite *);
-    } suites[] = {{"kernels", add_kernel_tests}, {"modules", add_module_tests},
-                  {"types", add_type_tests},     {"control", add_control_tests},
-                  {"values", add_value_tests},   {"core", add_core_tests},
-                  {"osc", add_osc_tests},        {"threads", add_thread_tests}};
+    } suites[] = {{"kernels", add_kernel_tests},     {"modules", add_module_tests},
+                  {"responses", add_response_tests}, {"types", add_type_tests},
+                  {"control", add_control_tests},    {"values", add_value_tests},
+                  {"core", add_core_tests},          {"osc", add_osc_tests},
+                  {"threads", add_thread_tests}};
     setenv("CK_DEFAULT_TIMEOUT", "120", 0);
     SRunner *runner = srunner_create(NULL);
     for (size_t i = 0; i < COUNT_OF(suites); i++) {

@@ -8,6 +8,7 @@
 
 void add_kernel_tests(Suite *suite);
 void add_module_tests(Suite *suite);
+void add_response_tests(Suite *suite);
 void add_type_tests(Suite *suite);
 void add_control_tests(Suite *suite);
 void add_value_tests(Suite *suite);
