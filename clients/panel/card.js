@@ -4,38 +4,30 @@ import { controlsFor, toggle } from "./controls.js";
 import { colour, html } from "./dom.js";
 import { Graph } from "./graph.js";
 import { format } from "./numbers.js";
-import { PLOTS, bandsOf, hasGain } from "./plots.js";
+import { plotOf } from "./plots.js";
+import { isUsed, tablesOf, withPurpose } from "./tables.js";
 
 /** @typedef {import("./types.js").Parameter} Parameter */
 /** @typedef {import("./types.js").Module} Module */
 /** @typedef {import("./store.js").Store} Store */
-/** @typedef {import("./plots.js").Find} Find */
 
-/** Only what the shape uses is shown. @param {Store} store @param {Find} find @param {string} band */
-function filterControls(store, find, band) {
-  const shape = find(`${band}shape`);
-  const [chooser, freq, q, gain, ...raw] = [
-    "shape",
-    "freq",
-    "q",
-    "gain",
-    "b0",
-    "b1",
-    "b2",
-    "a1",
-    "a2",
-  ].map((name) => controlsFor(store, find(band + name)));
-  store.watch([shape], () => {
-    freq.hidden = q.hidden = shape.values[0] === "raw";
-    gain.hidden = !hasGain(shape);
-    for (const coefficient of raw) coefficient.hidden = !freq.hidden;
-  });
-  return html("div", { class: "controls" }, chooser, freq, q, gain, ...raw);
+/** @param {Parameter} parameter */
+const isFixed = ({ access, constant }) => access === "file" || Boolean(constant);
+
+/** Where one mode serves all channels, only what it uses is shown. @param {Store} store @param {Parameter[]} table */
+function controlsOf(store, table) {
+  const shown = table.filter((parameter) => !isFixed(parameter) && !parameter.hasParts);
+  const controls = shown.map((parameter) => controlsFor(store, parameter));
+  const mode = withPurpose(table, "modeChoice");
+  if (mode?.shape === "single")
+    store.watch([mode], () =>
+      controls.forEach((control, i) => (control.hidden = !isUsed(table, shown[i]))),
+    );
+  return html("div", { class: "controls" }, ...controls);
 }
 
-/** An eq shows one band at a time. @param {Store} store @param {Module} module @param {Find} find */
-function bandPicker(store, module, find) {
-  const bands = bandsOf(module);
+/** One band is shown at a time. @param {Store} store @param {Module} module @param {Parameter[][]} bands */
+function bandPicker(store, module, bands) {
   /** @type {HTMLElement[]} made when they are first wanted */
   const panes = [];
   const keys = bands.map((_, i) =>
@@ -45,7 +37,7 @@ function bandPicker(store, module, find) {
   const element = html("div", {}, html("div", { class: "keys bands" }, ...keys), pane);
   /** @param {number} band */
   const pick = (band) => {
-    panes[band] ??= filterControls(store, find, bands[band]);
+    panes[band] ??= controlsOf(store, bands[band]);
     if (pane.firstChild !== panes[band]) pane.replaceChildren(panes[band]);
     colour(pane, band);
     keys.forEach((key, i) => key.setAttribute("aria-pressed", String(i === band)));
@@ -54,24 +46,20 @@ function bandPicker(store, module, find) {
   return { element, keys, pick };
 }
 
-/** @param {Store} store @param {Module} module @param {Find} find @param {number} rate */
-function filterParts(store, module, find, rate) {
-  const plot = PLOTS[module.type]?.(module, find, rate);
-  const picker =
-    module.type === "eq" && bandsOf(module).length ? bandPicker(store, module, find) : undefined;
+/** @param {Store} store @param {Module} module @param {Parameter[][]} bands */
+function filterParts(store, module, bands) {
+  const picker = bands.length ? bandPicker(store, module, bands) : undefined;
   /** @param {number} band */
   const choose = (band) => {
     picker?.pick(band);
     if (picker) graph?.mark(band);
   };
-  const graph = plot && new Graph(store, module, plot, rate, (handle) => choose(handle.colour));
+  const graph = module.hasCurves
+    ? new Graph(store, module, plotOf(module), (handle) => choose(handle.colour))
+    : undefined;
   picker?.keys.forEach((key, i) => (key.onclick = () => choose(i)));
   choose(0);
-  return [
-    graph?.element,
-    picker?.element,
-    module.type === "biquad" && filterControls(store, find, ""),
-  ];
+  return [graph?.element, picker?.element];
 }
 
 /** @param {Store} store @param {Module} module @param {Parameter[]} fixed @param {Parameter} smoothing */
@@ -109,42 +97,32 @@ function settings(store, module, fixed, smoothing) {
   return { more, button };
 }
 
-/** @param {Store} store @param {Module} module @param {number} rate */
-export function card(store, module, rate) {
-  /** @type {Find} */
-  const find = (name) => /** @type {Parameter} */ (store.parameters.get(`/${module.name}/${name}`));
-  const [bypass, smoothing] = [find("bypass"), find("smoothing")];
-  /** @param {Parameter} parameter */
-  const isFixed = ({ access, name }) => access === "file" || name === "validRange";
-  const own = module.parameters.filter(
-    (one) =>
-      one === find(one.name) &&
-      !isFixed(one) &&
-      one !== bypass &&
-      one !== smoothing &&
-      module.type !== "biquad",
+/** @param {Store} store @param {Module} module */
+export function card(store, module) {
+  const { own, bands } = tablesOf(module);
+  const [bypass, smoothing] = ["bypass", "smoothing"].map(
+    (name) => /** @type {Parameter} */ (own.find((parameter) => parameter.name === name)),
   );
   const { more, button } = settings(store, module, module.parameters.filter(isFixed), smoothing);
 
   const bypassButton =
     bypass && toggle({ store, parameter: bypass, index: null, label: "bypass" }, "Bypass");
   bypassButton?.classList.add("bypass");
-  if (module.type === "limiter") more.prepend(html("div", { class: "controls" }, bypassButton)); // out of a stray finger's way
+  if (module.protects) more.prepend(html("div", { class: "controls" }, bypassButton)); // out of a stray finger's way
   const head = html(
     "div",
     { class: "head" },
     html("h2", {}, module.name),
     module.name !== module.type && html("span", { class: "type" }, module.type),
     html("span", { class: "about" }, module.help),
-    module.type !== "limiter" && bypassButton,
+    !module.protects && bypassButton,
     button,
   );
-  const controls = html(
-    "div",
-    { class: "controls" },
-    ...own.map((parameter) => controlsFor(store, parameter)),
+  const controls = controlsOf(
+    store,
+    own.filter((one) => one !== bypass && one !== smoothing),
   );
-  if (module.type === "eq") {
+  if (bands.length) {
     controls.classList.add("all-bands");
     controls.querySelector(".name")?.prepend("overall ");
   }
@@ -152,7 +130,7 @@ export function card(store, module, rate) {
     "section",
     { class: "card", id: `module-${module.name}`, tabindex: -1, "aria-label": module.name },
     head,
-    ...filterParts(store, module, find, rate),
+    ...filterParts(store, module, bands),
     controls,
     more,
   );

@@ -1,5 +1,6 @@
 // A filter's response, with handles to drag, over the spectrum of the output.
 
+import { CurveFetcher } from "./curves.js";
 import { colour, html, onDrag, svg } from "./dom.js";
 import { clip, format, gesture } from "./numbers.js";
 
@@ -8,7 +9,6 @@ import { clip, format, gesture } from "./numbers.js";
 const SIZE = 1000; // of the drawing, each way
 const [LOWEST_HZ, HIGHEST_HZ] = [20, 20000];
 const SPAN = Math.log(HIGHEST_HZ / LOWEST_HZ);
-const POINTS = 480;
 const SPECTRUM_DB = 108; // from the top of the graph, which is full scale, to its bottom
 
 /** @param {number} hz */
@@ -17,9 +17,9 @@ const across = (hz) => Math.log(hz / LOWEST_HZ) / SPAN;
 /** @type {number[]} */
 let levels = [];
 
-/** It rises at once and falls gently. @param {number[]} news in dBFS */
-export function spectrumPath(news) {
-  levels = news.map((db, i) => Math.max(db, 0.85 * (levels[i] ?? db) + 0.15 * db));
+/** It rises at once and falls gently. @param {number[]} latest in dBFS */
+export function spectrumPath(latest) {
+  levels = latest.map((db, i) => Math.max(db, 0.85 * (levels[i] ?? db) + 0.15 * db));
   const points = levels.map(
     (db, i) =>
       `L${((i + 0.5) * SIZE) / levels.length} ${Math.round(clip(-db / SPECTRUM_DB, 0, 1) * SIZE)}`,
@@ -27,19 +27,25 @@ export function spectrumPath(news) {
   return `M0 ${SIZE}${points.join("")}L${SIZE} ${SIZE}Z`;
 }
 
+/** @type {WeakMap<Element, CurveFetcher>} for each graph's element */
+const fetchers = new WeakMap();
+
+/** @param {Element} element @param {boolean} isInSight */
+export function setGraphInSight(element, isInSight) {
+  fetchers.get(element)?.setInSight(isInSight);
+}
+
 export class Graph {
   /**
    * @param {import("./store.js").Store} store
    * @param {import("./types.js").Module} module
    * @param {import("./plots.js").Plot} plot
-   * @param {number} rate
    * @param {(handle: Handle) => void} chosen
    */
-  constructor(store, module, plot, rate, chosen) {
+  constructor(store, module, plot, chosen) {
     this.store = store;
     this.name = module.name;
     this.plot = plot;
-    this.rate = rate;
     this.chosen = chosen;
     /** @type {Map<string, {button: HTMLElement, handle: Handle}>} by label */
     this.handles = new Map();
@@ -52,7 +58,12 @@ export class Graph {
     });
     this.element = html("div", { class: "graph", "data-range": plot.range.join(" ") }, drawing);
     drawing.append(svg("path", { class: "spectrum" }), ...this.grid(), this.curves);
-    store.watch(module.parameters, () => this.draw());
+    const fetcher = new CurveFetcher(module.name, (curves) => this.drawCurves(curves));
+    fetchers.set(this.element, fetcher);
+    store.watch(module.parameters, () => {
+      this.placeHandles(plot.handles());
+      fetcher.valuesChanged();
+    });
   }
 
   /** From 0 at the top to 1. @param {number} db */
@@ -85,26 +96,13 @@ export class Graph {
     ];
   }
 
-  draw() {
-    const handles = this.plot.handles();
-    // A sharp peak would fall between two points of the grid.
-    const nearHandles = handles.flatMap(({ freq, index }) =>
-      [-0.007, -0.003, -0.001, 0, 0.001, 0.003, 0.007].map(
-        (off) => Number(freq.values[index ?? 0]) * (1 + off),
-      ),
-    );
-    const grid = Array.from(
-      { length: POINTS + 1 },
-      (_, i) => LOWEST_HZ * Math.exp((SPAN * i) / POINTS),
-    );
-    const freqs = [...grid, ...nearHandles.filter((hz) => hz > LOWEST_HZ && hz < HIGHEST_HZ)]
-      .filter((hz) => hz < this.rate / 2)
-      .sort((a, b) => a - b);
-    const paths = this.plot.curves().flatMap((level, i) => {
-      const line = freqs
+  /** @param {import("./curves.js").Curves} curves */
+  drawCurves({ hz, db }) {
+    const paths = db.flatMap((levels, i) => {
+      const line = levels
         .map(
-          (hz) =>
-            `${(across(hz) * SIZE).toFixed(4)} ${(clip(this.down(level(hz)), -0.1, 1.1) * SIZE).toFixed(2)}`,
+          (level, k) =>
+            `${(across(hz[k]) * SIZE).toFixed(4)} ${(clip(this.down(level), -0.1, 1.1) * SIZE).toFixed(2)}`,
         )
         .join("L");
       const base = this.plot.range[0] === -this.plot.range[1] ? SIZE / 2 : SIZE;
@@ -116,7 +114,6 @@ export class Graph {
       return both;
     });
     this.curves.replaceChildren(...paths);
-    this.placeHandles(handles);
   }
 
   /** Those that stay keep their buttons, and so a drag or the focus. @param {Handle[]} handles */

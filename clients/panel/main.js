@@ -3,7 +3,7 @@
 import { card } from "./card.js";
 import { byId, html, notify } from "./dom.js";
 import { flow } from "./flow.js";
-import { spectrumPath } from "./graph.js";
+import { setGraphInSight, spectrumPath } from "./graph.js";
 import { setUpHeader, showStatus, showView } from "./header.js";
 import { Link } from "./link.js";
 import { Presets } from "./presets.js";
@@ -20,8 +20,10 @@ let builds = 0;
 /** @type {Set<Element>} */
 const inSight = new Set();
 const sight = new IntersectionObserver((entries) => {
-  for (const { target, isIntersecting } of entries)
+  for (const { target, isIntersecting } of entries) {
     inSight[isIntersecting ? "add" : "delete"](target);
+    setGraphInSight(target, isIntersecting);
+  }
   listenToWhatIsSeen();
 });
 
@@ -46,7 +48,7 @@ function visit(name) {
 function show(chain) {
   const own = (store = new Store(chain, link));
   const drawn = flow(own, chain, visit);
-  const cards = chain.modules.map((module) => card(own, module, chain.rate));
+  const cards = chain.modules.map((module) => card(own, module));
   showLevels = drawn.showLevels;
   document.title = chain.name === "weft" ? "Weft" : `${chain.name} · Weft`;
   byId("name").textContent = chain.name === "weft" ? "Weft" : chain.name;
@@ -64,6 +66,7 @@ function show(chain) {
   );
 
   sight.disconnect();
+  for (const element of inSight) setGraphInSight(element, false);
   inSight.clear();
   for (const element of document.querySelectorAll("#flow, .graph")) sight.observe(element);
   byId("lost").hidden = true;

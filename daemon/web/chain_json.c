@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/values/describe.h"
+#include "daemon/web/curves.h"
 #include "daemon/web/web_state.h"
 
 static void add_parameters(json_t *list, Store *store, unsigned module)
@@ -45,10 +46,12 @@ static json_t *module_json(Store *store, const Module *module)
 {
     json_t *parameters = json_array();
     add_parameters(parameters, store, module->index);
-    return json_pack("{ss ss ss si sb sb so so}", "name", module->name, "type", module->type->name,
-                     "help", module->type->help, "channels", (int)module->out.channels, "complex",
-                     module->out.is_complex, "frames", module->out.size != 0, "sources",
-                     sources_json(module), "parameters", parameters);
+    return json_pack("{ss ss ss si sb sb sb sb so so}", "name", module->name, "type",
+                     module->type->name, "help", module->type->help, "channels",
+                     (int)module->out.channels, "complex", module->out.is_complex, "frames",
+                     module->out.size != 0, "protects", module->type->protects, "hasCurves",
+                     module_has_curves(module), "sources", sources_json(module), "parameters",
+                     parameters);
 }
 
 json_t *chain_json(Web *web)

@@ -5,6 +5,7 @@
 
 #include "daemon/touchosc/layout.h"
 #include "daemon/web/assets.h"
+#include "daemon/web/curves.h"
 #include "daemon/web/web_state.h"
 
 #define PLAIN_TEXT "text/plain; charset=utf-8"
@@ -73,6 +74,14 @@ static Reply serve_layout(Web *web)
     return reply;
 }
 
+static Reply serve_curves(Web *web, const char *name)
+{
+    const Module *module = chain_find(web_store(web)->chain, name);
+    if (!module || !module_has_curves(module))
+        return reply_text(MHD_HTTP_NOT_FOUND, "the chain has no filter of that name");
+    return reply_json(curves_json(module));
+}
+
 static bool is_attribute(const char *name)
 {
     static const char *const names[] = {"FULL_PATH", "CONTENTS",    "TYPE", "ACCESS",  "VALUE",
@@ -107,6 +116,7 @@ static Reply serve_node(Web *web, const char *path, const char *attribute)
 Reply route(Web *web, const char *path, const char *query, const char *accept)
 {
     static const char panel[] = "/weft/panel/";
+    static const char curves[] = "/weft/panel/curves/";
     query = query && *query ? query : NULL;
     if (query && strcmp(query, "HOST_INFO") == 0)
         return reply_json(tree_host_info(web));
@@ -119,6 +129,8 @@ Reply route(Web *web, const char *path, const char *query, const char *accept)
         return serve_layout(web);
     if (strcmp(path, "/weft/panel/chain.json") == 0)
         return reply_json(chain_json(web));
+    if (strncmp(path, curves, strlen(curves)) == 0)
+        return serve_curves(web, path + strlen(curves));
     if (strncmp(path, panel, strlen(panel)) == 0)
         return serve_asset(path + strlen(panel));
     return serve_node(web, path, query);

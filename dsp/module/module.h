@@ -137,7 +137,8 @@ struct ModuleType {
     void (*respond)(const Module *module, const void *tuning, unsigned route, const Tone *tones,
                     double complex *gains, unsigned count);
     // For a filter: writes up to `room` frequencies at which its response has a peak, a notch or an
-    // edge, since a grid could miss those. Returns how many.
+    // edge, since a grid could miss those. Returns how many. The panel draws the response of a type
+    // that has this, so it needs tune() and respond() too.
     unsigned (*landmarks)(const Module *module, const void *tuning, double *turns, unsigned room);
     // How long sound stays in it at its present values. Without this, for its latency.
     Stay (*stay)(const Module *module);

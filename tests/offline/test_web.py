@@ -322,3 +322,34 @@ def test_unsubscribing_leaves_what_is_listened_to(start):
     client.ask("/weft/unsubscribe")
     weft.ctl("set", "/gain/mute", 1, "/gain/gain", -3)
     assert client.settle() == [("/gain/gain", -3, -3)]
+
+
+def test_curves_are_served_for_filters_and_bounded(serve):
+    bands = [{"shape": "peaking", "freq": 30 * 1.025**n, "q": 300, "gain": 3} for n in range(256)]
+    wall = {"type": "brickwall", "length": 65536, "high": 1000, "channels": 1}
+    weft = serve(
+        [
+            {"name": "lfo", "type": "sine"},
+            {"type": "eq", "bands": bands},
+            {"type": "crossover", "order": 8, "freq": [100 + 200 * n for n in range(15)]},
+            {**wall, "name": "alike"},
+            {**wall, "name": "unlike", "channels": 2, "gain": [0, -6]},
+            {**wall, "name": "driven", "low": "lfo"},
+        ]
+    )
+
+    def curves(name):
+        found = get(weft.http, f"/weft/panel/curves/{name}")
+        assert 60 < len(found["hz"]) < 750 and found["hz"] == sorted(found["hz"])
+        return found["hz"], found["db"]
+
+    hz, (levels,) = curves("eq")
+    for band in bands:  # each narrow peak has a point of its own
+        _, level = min((abs(at - band["freq"]), level) for at, level in zip(hz, levels))
+        assert level == pytest.approx(3, abs=0.3)
+    assert len(curves("crossover")[1]) == 16
+    assert [levels[0] for levels in curves("alike")[1]] == pytest.approx([0], abs=0.01)
+    assert [levels[0] for levels in curves("unlike")[1]] == pytest.approx([0, -6], abs=0.01)
+    assert curves("driven")[1] == []
+    for name in ("lfo", "nobody", "", "eq/1"):
+        assert request(weft.http, f"/weft/panel/curves/{name}").status == 404

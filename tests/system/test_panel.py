@@ -237,7 +237,7 @@ def test_a_reload_redraws_and_a_restart_reconnects(show, browser):
     shows(browser, "/volume/gain", "-9.0")
     wait_until(lambda: browser.text("#state") == "running")
     assert not browser.all("#lost")[0].is_displayed()
-    assert all("WebSocket connection" in complaint for complaint in browser.complaints())
+    assert all(re.search("WebSocket connection|/curves/", text) for text in browser.complaints())
 
 
 FILTERS = [
@@ -274,7 +274,7 @@ def test_the_drawn_curve_is_the_measured_one(show, browser, module):
     spacing = 8 * hop + 1 if hop > 1 else 8 * RATE
     out = render([module], 1.0 * (np.arange(hop * spacing) % spacing == 0))
     responses = out.reshape(hop, spacing, -1).mean(axis=0).T
-    curves = [curve.get_attribute("d") for curve in browser.all(".curve")]
+    curves = [curve.get_attribute("d") for curve in wait_until(lambda: browser.all(".curve"))]
     assert len(curves) == len(responses)
     for curve, response in zip(curves, responses):
         x, y = np.array(re.findall(r"-?[\d.]+", curve), float).reshape(-1, 2).T / 1000
@@ -282,6 +282,27 @@ def test_the_drawn_curve_is_the_measured_one(show, browser, module):
         response = np.trim_zeros(np.where(abs(response) < 1e-12, 0, response), "b")
         measured = db(np.polyval(response[::-1], np.exp(-2j * np.pi * turns)))
         assert (drawn > low).sum() > 50 and abs(drawn - measured)[drawn > low].max() < 0.1
+
+
+@pytest.mark.once
+def test_curves_follow_the_values_and_are_fetched_only_in_sight(show, browser):
+    browser.device(600, 700)
+    weft = show([PEAK, *({**PEAK, "name": f"more{n}"} for n in range(8))])
+
+    def top(name):
+        script = f"return document.querySelector('#module-{name} .curve')?.getAttribute('d')"
+        heights = re.findall(r" (-?[\d.]+)", browser.execute_script(script) or " nan")
+        return 30 - 0.06 * min(map(float, heights), default=np.nan)
+
+    wait_until(lambda: top("tone") == 0)
+    weft.ctl("set", "/more7/gain", 9)
+    ActionChains(browser).click_and_hold(browser.one(".handle")).move_by_offset(0, -30).perform()
+    wait_until(lambda: top("tone") > 3 and abs(top("tone") - weft.osc.get("/tone/gain")) < 0.01)
+    ActionChains(browser).release().perform()
+    fetched = browser.execute_script("return performance.getEntries().map(one => one.name).join()")
+    assert "curves/tone" in fetched and "curves/more7" not in fetched
+    browser.execute_script("document.querySelector('#module-more7').scrollIntoView()")
+    wait_until(lambda: top("more7") == pytest.approx(9, abs=0.01))
 
 
 def test_levels_and_the_spectrum_are_those_of_the_sound(show, browser):
