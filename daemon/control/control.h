@@ -7,6 +7,9 @@
 #include "daemon/saved/presets.h"
 #include "daemon/values/setup.h"
 
+// An address with more values gets no feedback. This keeps a datagram within one Ethernet frame.
+enum { MAX_FEED_VALUES = 256 };
+
 typedef struct Control Control;
 
 // All that these point to must outlive the core.

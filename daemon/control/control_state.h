@@ -1,4 +1,4 @@
-// What the files of the control core share. Nothing outside this folder includes it.
+// What the files of the control core share. Other folders use control.h and status.h only.
 #pragma once
 
 #include <math.h>

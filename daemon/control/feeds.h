@@ -1,9 +1,7 @@
 // The addresses on which values go out to subscribers: plain, by index, /norm and mapped.
 #pragma once
 
-#include "daemon/values/setup.h"
-
-enum { MAX_FEED_VALUES = 256 }; // keeps a datagram within one Ethernet frame
+#include "daemon/control/control.h"
 
 typedef struct {
     Target target;

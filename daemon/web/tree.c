@@ -2,7 +2,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "daemon/control/feeds.h"
 #include "daemon/values/describe.h"
 #include "daemon/values/target.h"
 #include "daemon/web/web_state.h"
