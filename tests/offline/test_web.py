@@ -246,6 +246,34 @@ def test_a_host_outside_allow_gets_nothing_even_if_it_was_in(serve):
     assert weft.osc.get("/tone/gain") == -3
 
 
+@pytest.mark.parametrize("door", ["tcp", "websocket"])
+def test_a_host_may_reload_itself_out_of_allow(serve, door):
+    weft = serve(osc={"allow": ["127.0.0.2"]})
+    if door == "tcp":
+        client = osc.StreamClient(weft.port, source="127.0.0.2")
+    else:
+        line = socket.create_connection(("127.0.0.1", weft.http), source_address=("127.0.0.2", 0))
+        client = WebClient(weft.http, socket=line)
+    client.settle()
+    weft.write_config(CHAIN, http={"port": weft.http}, osc={"allow": ["127.0.0.4"]})
+    client.write(osc.bundle(osc.message("/weft/reload"), osc.message("/weft/ping")))
+    assert rest_of(client.socket) == b""
+    assert "reloaded" in weft.log()
+
+
+def test_a_timed_bundle_outlives_the_web_server_that_took_it(serve):
+    weft = serve()
+    client = WebClient(weft.http)
+    client.set("/weft/subscribe")
+    change, question = osc.message("/tone/gain", 9.0), osc.message("/tone/gain")
+    client.write(osc.bundle(change, question, at=time.time() + 1.5))
+    client.settle()
+    weft.write_config(CHAIN)
+    weft.ctl("reload")
+    rest_of(client.socket)
+    wait_until(lambda: weft.osc.get("/tone/gain") == 9)
+
+
 def rest_of(line):
     line.settimeout(20)
     try:

@@ -56,7 +56,7 @@ static bool take_message(void *context, const Origin *to, const Message *message
 
 static void bench_open(Bench *bench)
 {
-    *bench = (Bench){.rig = rig_open(RATE, 1, LEVEL), .sink = {bench, take_message}};
+    *bench = (Bench){.rig = rig_open(RATE, 1, LEVEL), .sink = {bench, .send = take_message}};
     ck_assert(network_parse("10.0.0.0/8", &bench->allowed));
     bench->osc = (OscConfig){.allow = &bench->allowed, .allow_count = 1};
     const Owner owner = {bench, clock_now, playback, .reload = reload};
