@@ -126,6 +126,16 @@ def test_ports_have_their_names_and_latency(play, jack):
     assert weft.osc.get("/weft/status/latency") == 1024
 
 
+def test_latency_by_way_of_a_factor_is_told_too(play, jack):
+    product = {"type": "multiply", "in": "sine", "by": "brickwall"}
+    play(
+        [{"type": "brickwall"}, {"type": "sine"}, product],
+        jack={"inputs": 1, "connect": [["system:capture_1", "in_1"]]},
+    )
+    wanted = "capture latency = [ 1280 1280 ]"
+    wait_until(lambda: wanted in jack.run("jack_lsp", "-l", "weft:out_1"))
+
+
 def test_a_connection_waits_for_its_port_and_can_be_undone(play, jack):
     first = play([], jack={"connect": [["out_1", "later:in_2"]]})
     assert "no port later:in_2" in first.log()
