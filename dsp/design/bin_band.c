@@ -15,7 +15,8 @@ enum { EDGES = 4 };
 double bin_band_window_at(Window window, unsigned index, unsigned length)
 {
     const double own = window_at(window, index, length);
-    return own / (own + window_at(window, (index + length / 2) % length, length));
+    const unsigned other = index < length / 2 ? index + length / 2 : index - length / 2;
+    return own / (own + window_at(window, other, length));
 }
 
 void bin_edge_init(BinEdge *edge, Window window, unsigned length, unsigned size)
@@ -75,8 +76,8 @@ static void sum_over_lags(const BinEdge *edge, const double x[EDGES], double com
         }
     }
     for (unsigned i = 0; i < EDGES; i++)
-        sums[i] = CMPLX(now[i][0] * sin(2 * M_PI * x[i] / edge->steps),
-                        now[i][1] * cosines[i] - before[i][1]);
+        sums[i] = now[i][0] * sin(2 * M_PI * x[i] / edge->steps) +
+                  I * (now[i][1] * cosines[i] - before[i][1]);
 }
 
 // Near an edge, the smaller transform gives the step, with its own leak taken out.
@@ -111,6 +112,6 @@ double complex bin_band_gain(const BinEdge *edge, unsigned first, unsigned end, 
                                      : copysign(0.5, x[i]);
         steps[i] += (distances[i] > size / 2) - leak(edge, x[i], edge->size, turns);
     }
-    return CMPLX(steps[0] + steps[1] - steps[2] - steps[3],
-                 cimag(sums[1] - sums[0] + sums[2] - sums[3]));
+    return steps[0] + steps[1] - steps[2] - steps[3] +
+           I * cimag(sums[1] - sums[0] + sums[2] - sums[3]);
 }

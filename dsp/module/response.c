@@ -5,13 +5,13 @@
 Tone tone_at(double turns)
 {
     const double half = sin(M_PI * turns); // cos - 1 would lose its digits at low frequencies
-    return (Tone){turns, CMPLX(-2 * half * half, sin(2 * M_PI * turns))};
+    return (Tone){turns, -2 * half * half + I * sin(2 * M_PI * turns)};
 }
 
 double complex tone_delayed(Tone tone, double samples)
 {
     const double angle = -2 * M_PI * tone.turns * samples;
-    return CMPLX(cos(angle), sin(angle));
+    return cos(angle) + I * sin(angle);
 }
 
 // The z-transform of the three equations in section.h.

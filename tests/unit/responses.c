@@ -18,8 +18,8 @@ static const char *const chains[] = {
     "{type = \"meter\"}",
     "{type = \"limiter\"}",
     "{type = \"biquad\"; shape = \"peaking\"; freq = 900; q = 3; gain = 9}",
-    "{type = \"eq\"; gain = -2; preamp = -1; coeffsRate = 96000; bands = ({shape = \"highpass\"; "
-    "freq = 80}, {coeffs = [0.5, 0.2, 0.0, -1.2, 0.5]})}",
+    ("{type = \"eq\"; gain = -2; preamp = -1; coeffsRate = 96000; bands = ({shape = \"highpass\"; "
+     "freq = 80}, {coeffs = [0.5, 0.2, 0.0, -1.2, 0.5]})}"),
     "{type = \"crossover\"; freq = [300, 2000]; order = 8}",
     "{type = \"crossover\"; freq = [700]; order = 2}",
     "{type = \"delay\"; delay = [3, 100]}",
@@ -27,8 +27,8 @@ static const char *const chains[] = {
     "{type = \"brickwall\"; low = [100, 950]; high = 3000; stopGain = -0.1; gain = -2}",
     "{type = \"brickwall\"; mode = \"lowpass\"; high = 900; window = \"rectangular\"}",
     "{type = \"brickwall\"; mode = \"highpass\"; low = 900; window = \"hamming\"; channels = 1}",
-    "{type = \"brickwall\"; mode = \"bandstop\"; low = 925; high = 3040; length = 3072; "
-    "doublePadding = true; window = \"blackman\"}",
+    ("{type = \"brickwall\"; mode = \"bandstop\"; low = 925; high = 3040; length = 3072; "
+     "doublePadding = true; window = \"blackman\"}"),
     "{type = \"brickwall\"; low = 925; length = 768; window = \"triangular\"}",
     "{type = \"hilbert\"}, {type = \"real\"}",
     "{type = \"frame\"; size = 256; hop = 64; window = \"hann\"}, {type = \"overlap\"}",
