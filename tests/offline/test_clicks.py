@@ -6,7 +6,7 @@ import pytest
 import scipy.signal
 
 from support.formulas import coeffs, raised_cosine
-from support.listen import CLICK, assert_smooth, level, treble
+from support.listen import CLICK, assert_smooth, dbfs, level, treble
 from support.walk import parameters_of, settable, values_to_try
 from support.weft import RATE, assert_close, db, module_types, render, tone
 
@@ -21,28 +21,49 @@ SWEEPS = {
 # Noise is all treble, and its largest sample differs from one moment to the next.
 TONAL = [name for name in module_types() if name != "noise"]
 
+# The tests of jumps try each type's example, and these.
+DELAY = '{ type = "delay"; unit = "ms"; delay = [0.51, 12]; maxDelay = 50; %s }'
+VARIANTS = {
+    "linear delay": DELAY % 'interpolation = "linear";',
+    "fir delay": DELAY % 'interpolation = "fir";',
+    "fixed-point delay": DELAY % 'interpolation = "farrow"; fixed = {};',
+    "delay with taps": '{ type = "delay"; taps = (10.5, 300); }',
+    "plain factor": '{ type = "multiply"; by = 0.5; }',
+    "limiter at work": '{ type = "limiter"; ceiling = -12; }',
+    "limiter of 1 ms": '{ type = "limiter"; lookahead = 1; }',
+    "steep crossover": '{ type = "crossover"; order = 8; freq = [150, 900]; }',
+    "gentle crossover": '{ type = "crossover"; order = 2; freq = [300]; }',
+    "low-pass": '{ type = "biquad"; shape = "lowpass"; freq = 300; }',
+    "open wall": '{ type = "brickwall"; }',
+    "short wall": '{ type = "brickwall"; length = 256; high = 3000; doublePadding = true; }',
+}
+
+# What the manual allows a change that comes before the last one's ramp has ended.
+IN_MID_RAMP = dbfs(-67)
+
 
 def stereo_tone(frames):
     return np.tile(tone(200, frames / RATE)[:, None], 2)
 
 
-def assert_jumps_are_smooth(config, jumps, step=STEP, **others):
-    """Each jump is a list of script lines without their time."""
+def assert_jumps_are_smooth(config, jumps, step=STEP, limit=CLICK, **others):
+    """Each jump is a list of script lines without their time. `limit` may depend on the jump."""
     script = [(step * n, *line) for n, lines in enumerate(jumps, 1) for line in lines]
     out = render(config, stereo_tone(step * (len(jumps) + 1)), script=script, **others)
     high = treble(out)
     for n, lines in enumerate(jumps, 1):
-        assert_smooth(out, high, slice(step * n, step * (n + 1)), lines)
+        allowed = limit(lines) if callable(limit) else limit
+        assert_smooth(out, high, slice(step * n, step * (n + 1)), lines, allowed)
 
 
 def every_jump(values):
     return [value for pair in itertools.permutations(values, 2) for value in pair]
 
 
-@pytest.mark.parametrize("name", TONAL)
+@pytest.mark.parametrize("name", [*TONAL, *VARIANTS])
 @pytest.mark.once
 def test_any_jump_of_any_parameter(name):
-    config = module_types()[name]["example"]
+    config = VARIANTS.get(name) or module_types()[name]["example"]
     for address, parameter in settable(parameters_of(config)):
         if parameter["precise"]:  # these have their own test: most jumps of one are unstable
             continue
@@ -65,7 +86,7 @@ def test_a_fader_that_sends_100_values_a_second(name):
         still = render(config, stereo_tone(19200 * 17), script=held)
         settled = np.arange(len(still)) % 19200 > 4800
         loudest = abs(still[settled]).max()
-        allowed = treble(still)[settled].max() + CLICK * max(loudest / 0.5, 1)
+        allowed = treble(still)[settled].max() + IN_MID_RAMP * max(loudest / 0.5, 1)
         assert treble(out)[9600:].max() <= allowed, address
         assert abs(out[9600:]).max() <= 1.5 * loudest, address
 
@@ -86,11 +107,18 @@ FAR_APART = [
 ]
 
 
+def limit_for_coefficients(jump):
+    """-87 dBFS, and as much more as the new filter boosts anything above 4 kHz, up to -69."""
+    ((_, *new),) = jump
+    response = scipy.signal.freqz(new[:3], [1, *new[3:]], np.arange(4000, 24000, 5), fs=RATE)[1]
+    return np.clip(dbfs(-87) * abs(response).max(), dbfs(-87), dbfs(-69))
+
+
 @pytest.mark.once
 def test_raw_coefficients_jump_between_far_apart_filters():
     filters = [coeffs(*design) for design in FAR_APART] + [[-1, 0, 0, 0, 0], [0, 0, 1, 0, 0]]
     jumps = [[("/biquad/coeffs", *values)] for values in every_jump(filters)]
-    assert_jumps_are_smooth([{"type": "biquad"}], jumps, step=RATE + 7)
+    assert_jumps_are_smooth([{"type": "biquad"}], jumps, RATE + 7, limit_for_coefficients)
 
 
 def test_random_stable_filters():
@@ -104,7 +132,38 @@ def test_random_stable_filters():
         at_tone = abs(scipy.signal.freqz(b, a, [200], fs=RATE)[1][0])
         peak = abs(scipy.signal.freqz(b, a, np.r_[np.linspace(0, np.pi, 99), angle])[1]).max()
         jumps.append([("/biquad/coeffs", *(b / max(at_tone, peak / 100)), *a[1:])])
-    assert_jumps_are_smooth([{"type": "biquad"}], jumps)
+    assert_jumps_are_smooth([{"type": "biquad"}], jumps, limit=dbfs(-87))
+
+
+@pytest.mark.parametrize("shape", "lowpass highpass bandpass notch allpass peaking".split())
+@pytest.mark.parametrize("q", [0.707, 5, 100])
+@pytest.mark.once
+def test_a_filters_frequency_jumps_near_and_far(shape, q):
+    jumps = [[("/biquad/freq", freq)] for freq in every_jump([200, 5000, 5500])]
+    assert_jumps_are_smooth(
+        [{"type": "biquad", "shape": shape, "q": q, "gain": 24}], jumps, RATE + 7
+    )
+
+
+def gliding(interpolation):
+    return {"type": "delay", "unit": "ms", "maxDelay": 50, "retune": "glide", **interpolation}
+
+
+@pytest.mark.parametrize(
+    "module, name, values, figure",
+    [
+        ({"type": "biquad", "shape": "highshelf", "q": 5, "gain": 24}, "freq", [5000, 5500], -85),
+        ({"type": "limiter", "lookahead": 0.5}, "ceiling", [0, -30], -84),
+        ({"type": "limiter", "lookahead": 0.1}, "ceiling", [0, -30], -55),
+        (gliding({"interpolation": "linear"}), "delay", [1, 50], -82),
+        (gliding({"interpolation": "farrow"}), "delay", [1, 50], -82),
+        (gliding({"interpolation": "fir"}), "delay", [1, 50], -59),
+        (gliding({"interpolation": "fir", "points": 100}), "delay", [1, 50], -76),
+    ],
+)
+def test_the_exceptions_keep_to_the_manuals_figures(module, name, values, figure):
+    jumps = [[(f"/m/{name}", value)] for value in every_jump(values)]
+    assert_jumps_are_smooth([{"name": "m", **module}], jumps, limit=dbfs(figure))
 
 
 def test_the_level_of_noise_is_ramped():
@@ -115,7 +174,8 @@ def test_the_level_of_noise_is_ramped():
 
 def test_a_switch_thrown_back_in_mid_ramp():
     script = [(9600 + 433 * n, "/gain/invert", n % 2) for n in range(1, 60)]
-    assert treble(render([{"type": "gain"}], stereo_tone(RATE), script=script))[4800:].max() < CLICK
+    out = render([{"type": "gain"}], stereo_tone(RATE), script=script)
+    assert treble(out)[4800:].max() < IN_MID_RAMP
 
 
 @pytest.mark.parametrize("kind", ["biquad", "eq"])
@@ -154,17 +214,17 @@ def test_a_boost_and_its_cut_trade_places_without_a_burst(shape, freq):
         bands = [{"shape": shape, "freq": freq, "gain": band} for band in (first, second)]
         return [{"type": "eq", "gain": gain, "bands": [*bands, {"shape": "highpass", "freq": 20}]}]
 
-    for before, after in (
-        ((24, 0, -24), (0, 0, 0)),
-        ((0, 0, 0), (24, 0, -24)),
-        ((24, -24, 0), (-24, 24, 0)),
+    for before, after, limit in (
+        ((24, 0, -24), (0, 0, 0), CLICK),
+        ((0, 0, 0), (24, 0, -24), CLICK),
+        ((24, -24, 0), (-24, 24, 0), dbfs(-81) if shape == "lowshelf" else CLICK),
     ):
         script = [
             (RATE, address, gain)
             for address, gain in zip(("/eq/1/gain", "/eq/2/gain", "/eq/gain"), after)
         ]
         out = render(eq(*before), tone(200, 1.5), script=script)[RATE // 2 :]
-        assert abs(out).max() < 0.55 and treble(out)[4800:].max() < CLICK
+        assert abs(out).max() < 0.55 and treble(out)[4800:].max() < limit
 
 
 @pytest.mark.parametrize(
@@ -232,4 +292,4 @@ def test_a_module_comes_back_from_bypass_once_it_has_settled(module, changes, lo
 
 def test_the_measure_hears_a_click():
     with pytest.raises(AssertionError):
-        assert_jumps_are_smooth([{"type": "gain", "smoothing": 0.5}], [[("/gain/invert", 1)]])
+        assert_jumps_are_smooth([{"type": "gain", "smoothing": 2}], [[("/gain/invert", 1)]])

@@ -4,7 +4,12 @@ import scipy.signal
 
 from support.weft import RATE
 
-CLICK = 1e-3  # -60 dBFS
+
+def dbfs(decibels):
+    return 10 ** (decibels / 20)
+
+
+CLICK = dbfs(-90)
 
 
 def treble(sound):
@@ -17,11 +22,11 @@ def level(sound, length):
     return abs(sound[: len(sound) // length * length]).reshape(-1, length).max(axis=1)
 
 
-def assert_smooth(sound, high, part, what=None):
+def assert_smooth(sound, high, part, what=None, limit=CLICK):
     """`part` begins with a change and ends settled; just before it, the sound is settled too."""
     length = (part.stop - part.start) // 3
     settled = np.r_[part.start - length : part.start, part.stop - length : part.stop]
     loudest = abs(sound[settled]).max()
-    assert high[part].max() <= 1.01 * high[settled].max() + CLICK * max(loudest / 0.5, 1), what
+    assert high[part].max() <= 1.01 * high[settled].max() + limit * max(loudest / 0.5, 1), what
     # A sharp filter beside the tone beats with it as it starts to ring, to twice its level.
     assert abs(sound[part]).max() <= max(2 * loudest, 0.505), what
