@@ -122,9 +122,8 @@ static void set_range(jack_port_t *port, jack_latency_callback_mode_t mode, Late
         jack_port_set_latency_range(port, mode, &(jack_latency_range_t){range.least, range.most});
 }
 
-static void on_latency(jack_latency_callback_mode_t mode, void *context)
+static void set_latencies(JackLink *link, jack_latency_callback_mode_t mode)
 {
-    JackLink *link = context;
     link->latency_readers++;
     const Ports *ports = link->ports;
     const JackPlan *plan = ports ? ports->plan : NULL;
@@ -140,8 +139,33 @@ static void on_latency(jack_latency_callback_mode_t mode, void *context)
     link->latency_readers--;
 }
 
+// JACK wants the ranges set from inside this callback.
+static void on_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    set_latencies(context, mode);
+}
+
+// PipeWire 0.3.65 can deadlock if they are. Setting a range makes its thread run what is queued
+// for it, and a change of period that is queued takes the lock that is held for this callback.
+static void on_pipewire_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    JackLink *link = context;
+    link->latencies_asked |= 1U << mode;
+    sem_post(&link->wake);
+}
+
+void callbacks_set_asked_latencies(JackLink *link)
+{
+    const unsigned asked = atomic_exchange(&link->latencies_asked, 0);
+    if (asked & 1U << JackCaptureLatency)
+        set_latencies(link, JackCaptureLatency);
+    if (asked & 1U << JackPlaybackLatency)
+        set_latencies(link, JackPlaybackLatency);
+}
+
 void callbacks_set(JackLink *link)
 {
+    const bool is_pipewire = strstr(jack_get_version_string(), "PipeWire") != NULL;
     jack_set_process_callback(link->client, on_process, link);
     jack_on_shutdown(link->client, on_shutdown, link); // PipeWire never calls the "info" variant
     jack_set_sample_rate_callback(link->client, on_rate, link);
@@ -150,5 +174,5 @@ void callbacks_set(JackLink *link)
     jack_set_freewheel_callback(link->client, on_freewheel, link);
     jack_set_port_registration_callback(link->client, on_port, link);
     jack_set_port_connect_callback(link->client, on_connection, link);
-    jack_set_latency_callback(link->client, on_latency, link);
+    jack_set_latency_callback(link->client, is_pipewire ? on_pipewire_latency : on_latency, link);
 }

@@ -44,6 +44,7 @@ static bool is_realtime(jack_client_t *client)
 static void serve(JackLink *link)
 {
     while (link_is_alive(link)) {
+        callbacks_set_asked_latencies(link);
         link_doze(link, cables_tend(link));
         JackPlan *plan = link_is_alive(link) ? atomic_exchange(&link->next_plan, NULL) : NULL;
         if (plan)

@@ -49,6 +49,7 @@ struct JackLink {
     _Atomic(Ports *) ports;        // what the callbacks are to use
     _Atomic(const Ports *) played; // what the process callback last began a cycle with
     atomic_uint latency_readers;
+    atomic_uint latencies_asked; // a bit for each mode that PipeWire has asked for
     float unused[LONGEST_PERIOD], silence[LONGEST_PERIOD]; // in place of refused ports
 
     _Atomic LinkState state;
@@ -67,6 +68,7 @@ void link_doze(JackLink *link, double seconds);
 
 // callbacks.c
 void callbacks_set(JackLink *link);
+void callbacks_set_asked_latencies(JackLink *link); // on the link's thread, whenever it wakes
 
 // ports.c. The first two take over the plan.
 void ports_open(JackLink *link, JackPlan *plan);   // before the client is activated

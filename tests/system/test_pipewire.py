@@ -1,12 +1,14 @@
 """Under PipeWire's JACK library, with no sound card or session manager."""
 import os
+import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
 
 from support.live import Jack, end, wait_until
-from support.weft import RATE, amplitude_at, run
+from support.weft import RATE, run
 
 
 class PipeWire(Jack):
@@ -43,36 +45,56 @@ def pipewire(tmp_path_factory):
     server.stop()
 
 
-def level_of_hum(weft):
-    """The median of short looks, since PipeWire skips cycles on a busy machine."""
+def assert_hum(weft, amplitude):
+    """Of 1000 Hz. PipeWire drops periods on a busy machine, so each sample is judged by itself.
+
+    For any sinusoid, x[n]^2 - x[n-1] x[n+1] is the square of its amplitude times sin(its step).
+    """
     with weft.record() as take:
         take.wait(0.2)
         part = take.settled(0.5)
-    looks = np.array_split(take.sound[part, 0], 20)
-    return np.median([amplitude_at(look, 1000, weft.server.rate) for look in looks])
+    x, step = take.sound[part, 0], 2 * np.pi * 1000 / weft.server.rate
+    x = x[x != 0]  # a period that came too late is silent
+    assert len(x) > 500
+    found = np.median(x[1:-1] ** 2 - x[:-2] * x[2:]) ** 0.5 / np.sin(step)
+    assert (found, abs(x).max()) == pytest.approx((amplitude, amplitude), 3e-3)
 
 
 def test_it_plays_through_changes_of_period_rate_chain_and_server(start, pipewire):
     hum = [{"type": "sine", "freq": 1000}, {"type": "brickwall", "high": 3000}]
     weft = start(hum, pipewire)
-    assert level_of_hum(weft) == pytest.approx(0.5, 1e-3)
+    assert_hum(weft, 0.5)
 
     weft.osc.set("/sine/amplitude", 0.25)
     for period in (512, 2048):
         pipewire.force("quantum", period)
         wait_until(lambda: weft.osc.get("/weft/status/period") == period)
-        assert level_of_hum(weft) == pytest.approx(0.25, 1e-3)
+        assert_hum(weft, 0.25)
 
     pipewire.rate = 96000
     pipewire.force("rate", pipewire.rate)
     wait_until(lambda: weft.osc.get("/weft/status/rate") == 96000)
     weft.write_config([*hum, {"type": "multiply", "by": 0.5}])
     weft.ctl("reload")
-    assert level_of_hum(weft) == pytest.approx(0.125, 1e-3)
+    assert_hum(weft, 0.125)
 
     end(pipewire.process)
     weft.wait_for("waiting")
     pipewire.rate = RATE
     pipewire.start()
-    assert level_of_hum(weft.wait_for("running")) == pytest.approx(0.125, 1e-3)
+    assert_hum(weft.wait_for("running"), 0.125)
+    weft.stop()
+
+
+def test_it_plays_on_and_tells_its_latency_after_a_stall_while_the_period_changes(start, pipewire):
+    """Stalls make news of a new period pile up in libjack, which could then lock itself out."""
+    weft = start([{"type": "sine", "freq": 1000}, {"type": "brickwall", "high": 3000}], pipewire)
+    for period in (512, 128, 256, 64) * 10:
+        pipewire.force("quantum", period)
+        pipewire.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.03)
+        pipewire.process.send_signal(signal.SIGCONT)
+        wait_until(lambda: weft.osc.get("/weft/status/period") == period)
+    assert_hum(weft, 0.5)
+    wait_until(lambda: "capture latency = [ 1024 1024 ]" in pipewire.run("jack_lsp", "-l", "out_1"))
     weft.stop()
