@@ -14,7 +14,8 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
 
 import numpy as np  # noqa: E402
-from support.live import Daemon, Jack, free_port  # noqa: E402
+from support.live import Daemon, Jack  # noqa: E402
+from support.ports import free_port  # noqa: E402
 from support.web import Browser  # noqa: E402
 from support.weft import RATE, module_types, noise  # noqa: E402
 

@@ -9,9 +9,11 @@ from support.live import Daemon, Jack  # noqa: E402
 
 @pytest.fixture(scope="module")
 def jack():
-    server = Jack().start()
-    yield server
-    server.stop()
+    server = Jack()
+    try:
+        yield server.start()
+    finally:
+        server.stop()
 
 
 @pytest.fixture

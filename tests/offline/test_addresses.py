@@ -3,6 +3,7 @@ import time
 
 import pytest
 
+from support.clock import ManualClock
 from support.osc import bundle, errors, latest, message, padded
 
 CHAIN = """
@@ -175,22 +176,29 @@ def test_bundles_nest_8_deep(weft):
     assert weft.osc.get("/out/gain/1") == -1
 
 
-def test_a_timed_bundle_waits_and_is_judged_again(weft):
-    due = time.time() + 1
+@pytest.fixture
+def clock(tmp_path):
+    return ManualClock(tmp_path / "clock")
+
+
+def test_a_timed_bundle_waits_and_is_judged_again(start, clock):
+    weft, due = start(CHAIN, **clock.options), clock.time_of(4800)
     weft.osc.write(bundle(message("/out/gain", -2), at=due))
     weft.osc.write(bundle(message("/tone/freq", 50), message("/out/mute", 1), at=due + 0.01))
     weft.osc.set("/tone/b0", 0.5)  # and so the shape is raw by then
-    assert weft.osc.get("/out/gain/1") == 0 or time.time() > due
+    assert weft.osc.listen(0.2) == [] and weft.osc.get("/out/gain/1") == 0
+    clock.begin_periods_at(9600)
     assert weft.osc.receive()[:2] == ("/weft/error", "/tone/freq")
-    assert time.time() >= due
     assert (weft.osc.get("/out/gain/1"), weft.osc.get("/out/mute/1")) == (-2, 0)
 
 
-def test_a_timed_bundle_may_rely_on_an_earlier_one(weft):
-    due = time.time() + 0.5
+def test_a_timed_bundle_may_rely_on_an_earlier_one(start, clock):
+    weft, due = start(CHAIN, **clock.options), clock.time_of(4800)
     assert "shape is raw" in weft.osc.refusal(bundle(message("/raw/freq", 50), at=due + 60))[1]
     weft.osc.write(bundle(message("/raw/shape", "notch"), at=due))
     weft.osc.write(bundle(message("/raw/freq", 50), message("/raw/freq"), at=due + 0.01))
+    assert weft.osc.settle() == []
+    clock.begin_periods_at(9600)
     assert weft.osc.receive() == ("/raw/freq", 50)
 
 

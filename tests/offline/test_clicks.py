@@ -6,7 +6,7 @@ import pytest
 import scipy.signal
 
 from support.formulas import coeffs, raised_cosine
-from support.listen import CLICK, assert_smooth, dbfs, level, treble
+from support.listen import CLICK, IN_MID_RAMP, assert_smooth, dbfs, level, treble
 from support.walk import parameters_of, settable, values_to_try
 from support.weft import RATE, assert_close, db, module_types, render, tone
 
@@ -37,9 +37,6 @@ VARIANTS = {
     "open wall": '{ type = "brickwall"; }',
     "short wall": '{ type = "brickwall"; length = 256; high = 3000; doublePadding = true; }',
 }
-
-# What the manual allows a change that comes before the last one's ramp has ended.
-IN_MID_RAMP = dbfs(-67)
 
 
 def stereo_tone(frames):

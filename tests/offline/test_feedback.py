@@ -5,8 +5,8 @@ import time
 import pytest
 
 from support import osc
-from support.live import free_port
 from support.osc import latest
+from support.ports import free_port
 
 CHAIN = [{"name": "tone", "type": "biquad", "shape": "peaking"}, {"name": "out", "type": "gain"}]
 MAP = [{"address": "/1/fader1", "to": "/tone/freq", "range": [10, 1000]}]

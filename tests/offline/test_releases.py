@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from support import web
-from support.live import free_port
+from support.ports import free_port
 from support.weft import ROOT, WEFTCTL, WEFTD, module_types, run
 
 each_release = pytest.mark.parametrize(

@@ -7,8 +7,9 @@ import time
 import pytest
 
 from support import osc
-from support.live import end, free_port, wait_until
+from support.live import end, wait_until
 from support.osc import StreamClient, bundle, counted, message, slipped
+from support.ports import free_port
 from support.weft import ROOT, run
 
 GAIN = [{"type": "gain"}]

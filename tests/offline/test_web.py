@@ -9,7 +9,8 @@ import websocket
 from prometheus_client.parser import text_string_to_metric_families
 
 from support import osc
-from support.live import free_port, wait_until
+from support.live import wait_until
+from support.ports import free_port
 from support.walk import every_config
 from support.web import WebClient, get, request
 from support.weft import ROOT, WEFTD, run

@@ -4,7 +4,8 @@ import random
 import time
 
 from support import osc, random_graphs
-from support.live import Jack, free_port, wait_until
+from support.live import Jack, wait_until
+from support.ports import free_port
 from support.web import WebClient, request
 
 MINUTES = float(os.environ.get("WEFT_MINUTES", 30))

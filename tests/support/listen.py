@@ -11,6 +11,9 @@ def dbfs(decibels):
 
 CLICK = dbfs(-90)
 
+# What the manual allows a change that comes before the last one's ramp has ended.
+IN_MID_RAMP = dbfs(-67)
+
 
 def treble(sound):
     """The size of what lies above 4 kHz, on the loudest channel."""

@@ -1,4 +1,5 @@
 """A private jackd on the dummy driver, weftd under it, and a recorder."""
+import contextlib
 import json
 import os
 import re
@@ -22,6 +23,20 @@ def wait_until(condition, seconds=20):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.01)
     return result
+
+
+def assert_interval(seconds, receive, count):
+    """`receive` waits for a message, and says whether it is of the kind that comes so often.
+
+    A busy machine makes some gaps longer and the next ones shorter, but only a wrong interval
+    leaves hardly a gap near the right one.
+    """
+    times = []
+    while len(times) <= count:
+        if receive():
+            times.append(time.monotonic())
+    gaps = [later - earlier for earlier, later in zip(times, times[1:])]
+    assert sum(0.75 < gap / seconds < 1.25 for gap in gaps) >= count / 4, gaps
 
 
 def end(process):
@@ -83,8 +98,14 @@ class Jack:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        wait_until(lambda: self.run("jack_wait", "-c").strip() == "running")
+        wait_until(self.takes_clients)
         return self
+
+    def takes_clients(self):
+        """A server that is still starting may accept a client, and then fail to open it."""
+        assert self.process.poll() is None, "jackd has exited"
+        check = subprocess.run(["jack_wait", "-c"], env=self.env, capture_output=True, timeout=60)
+        return check.stdout.strip() == b"running"
 
     def stop(self):
         if self.process:
@@ -182,8 +203,20 @@ class Daemon:
     def holdings(self):
         """Descriptors, threads, and kilobytes."""
         process = Path(f"/proc/{self.process.pid}")
-        time.sleep(1)  # for the state to be saved
-        return [len(os.listdir(process / name)) for name in ("fd", "task")] + [self.memory_kb()]
+
+        def descriptors_between_saves():
+            with contextlib.suppress(FileNotFoundError):  # one was closed meanwhile
+                paths = [os.readlink(link) for link in (process / "fd").iterdir()]
+                in_state = [path for path in paths if str(self.folder / "state") in path]
+                return len(in_state) <= 1 and len(paths)  # the one is the folder's lock
+
+        descriptors = wait_until(descriptors_between_saves)
+        return [descriptors, len(os.listdir(process / "task")), self.memory_kb()]
+
+    def wait_for_jack_thread(self):
+        """Until it has looked at JACK's connections, as it does between one reload and the next."""
+        for _ in range(3):
+            assert self.osc.ask("/weft/reload")[-1] == ("/weft/reloaded",)
 
     def record(self, sound=None, seconds=30):
         return Recording(self, sound, seconds)

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from support import osc
-from support.live import free_port
+from support.ports import free_port
 from support.walk import every_config, settable, values_to_try
 from support.web import WebClient
 from support.weft import SANITIZED, noise

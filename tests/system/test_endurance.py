@@ -29,7 +29,7 @@ def test_jack_restarts(start, own_jack):
     )
     own_jack.run("jack_connect", "system:capture_2", "weft:in_1")
     wired, waits, before = own_jack.connections(), [], None
-    time.sleep(0.3)
+    weft.wait_for_jack_thread()
     for n in range(RESTARTS):
         if n % 3 == 2:
             own_jack.process.send_signal(signal.SIGSTOP)
@@ -86,11 +86,13 @@ def test_crashes_while_saving(start):
     """All channels are always set alike, so a file of two ages would show."""
     weft = start([{"name": f"g{n}", "type": "gain"} for n in range(200)])
     chance, gain, seen = random.Random(1), 0, set()
+    weft.ctl("set", "/*/gain", -99, "/weft/preset/save", "p")
+    wait_until((weft.folder / "state/state.conf").exists)
     for _ in range(CRASHES):
         # The state is written 0.4 to 0.6 s after a change; presets all the time.
         until = time.monotonic() + chance.uniform(0.4, 0.9)
         while time.monotonic() < until:
-            gain = (gain + 1) % 6000
+            gain = gain % 6000 + 1
             weft.osc.write(
                 osc.bundle(
                     osc.message("/*/gain", -gain / 64), osc.message("/weft/preset/save", "p")
@@ -107,4 +109,4 @@ def test_crashes_while_saving(start):
         seen |= restored
     print(f"\n{CRASHES} crashes: every file whole, {len(seen)} different states")
     assert not list(weft.folder.glob("state/*damaged*"))
-    assert seen != {(0, 0)} or pytest.skip("the disk was too slow for any state to be saved")
+    assert (0, 0) not in seen

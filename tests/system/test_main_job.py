@@ -2,7 +2,6 @@
 import os
 import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest
@@ -141,9 +140,10 @@ def test_a_connection_waits_for_its_port_and_can_be_undone(play, jack):
     assert "no port later:in_2" in first.log()
     play([], jack={"name": "later"})
     wait_until(lambda: ("weft:out_1", "later:in_2") in jack.connections())
+    first.wait_for_jack_thread()
     jack.run("jack_disconnect", "weft:out_1", "later:in_2")
     play([], jack={"name": "another"})
-    time.sleep(0.3)
+    first.wait_for_jack_thread()
     assert ("weft:out_1", "later:in_2") not in jack.connections()
 
 

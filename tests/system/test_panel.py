@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from support.live import free_port, wait_until
+from support.live import wait_until
 from support.listen import CLICK, treble
+from support.ports import free_port
 from support.web import Browser, WebClient
 from support.weft import RATE, amplitude_at, db, render, run, tone
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from support import osc
-from support.listen import CLICK, assert_smooth, treble
-from support.live import end, wait_until
+from support.listen import CLICK, IN_MID_RAMP, assert_smooth, treble
+from support.live import assert_interval, end, wait_until
 from support.osc import latest, message
 from support.weft import RATE, SANITIZED, WEFTCTL, db, tone
 
@@ -17,14 +17,19 @@ from support.weft import RATE, SANITIZED, WEFTCTL, db, tone
 def test_meters_read_the_level_and_go_out_20_times_a_second(play):
     weft = play([{"type": "gain", "gain": [0, 12]}, {"type": "meter"}])
     with weft.record(tone(1000, 1)) as take:
-        take.wait(0.5)
+        take.wait(2)
         weft.osc.ask("/weft/subscribe")
-        replies = weft.osc.listen(2)
-    seen = latest(replies)
+        seen = {}
+
+        def receive_peak():
+            reply = weft.osc.receive()
+            seen.update(latest([reply]))
+            return reply[0] == "/meter/peak"
+
+        assert_interval(0.05, receive_peak, 20)
     assert seen["/meter/peak"] == pytest.approx([db(0.5), db(0.5) + 12], abs=0.01)
     assert seen["/meter/rms"] == pytest.approx([db(0.5) - 3.01, db(0.5) + 8.99], abs=0.01)
     assert seen["/meter/clips"][0] == 0 and seen["/meter/clips"][1] > RATE
-    assert 20 <= [reply[0] for reply in replies].count("/meter/peak") <= 42
     wait_until(lambda: latest(weft.osc.ask("/meter/peak"))["/meter/peak"] == [-120] * 2)
 
 
@@ -49,6 +54,14 @@ CHAIN = """
 """
 
 
+def wait_for_glide(weft, take, seconds):
+    """The control thread steps a glide by its own clock, which the recording may lag or lead."""
+    time.sleep(seconds + 0.05)
+    weft.osc.settle()
+    weft.osc.settle()  # the first may have been answered just before the last step
+    return take.wait(0.1)
+
+
 def test_a_whole_preset_does_not_click(play):
     weft = play(CHAIN, jack={"inputs": 1})
     weft.ctl("preset", "save", "a")
@@ -63,10 +76,13 @@ def test_a_whole_preset_does_not_click(play):
         for name, seconds in (("a", 0), ("b", 0), ("a", 0.2), ("b", 0.2)):
             began = take.wait(0)
             weft.osc.set("/weft/preset/load", name, seconds)
-            parts.append(slice(began, take.wait(0.8)))
+            gliding = wait_for_glide(weft, take, seconds) - began
+            # assert_smooth() takes the last third as settled, and as much before the next part.
+            parts.append((slice(began, take.wait(0.3 + gliding / RATE / 2)), seconds))
+            take.wait(0.6)
     out = take.sound[:, 0]
-    for part in parts:
-        assert_smooth(out, treble(out), part)
+    for part, seconds in parts:  # each step of a glide comes in the ramp of the last
+        assert_smooth(out, treble(out), part, part, IN_MID_RAMP if seconds else CLICK)
 
 
 def test_a_glide_takes_its_time_and_a_fader_can_cut_in(play):
@@ -82,19 +98,23 @@ def test_a_glide_takes_its_time_and_a_fader_can_cut_in(play):
     weft.ctl("set", "/[ab]/gain", -40, "/c/mute", 1, "/weft/preset/save", "quiet")
     weft.osc.set("/weft/reset")
     with weft.record() as take:
-        began = take.wait(0.1)
+        began, asked = take.wait(0.1), time.monotonic()
         weft.osc.set("/weft/preset/load", "quiet", 2)
         assert weft.osc.get("/a/gain") == -40
         take.wait(0.5)
         weft.osc.set("/b/gain", -6)
         cut_in = take.wait(0.1)
-        take.wait(2)
+        elapsed = time.monotonic() - asked
+        wait_for_glide(weft, take, 1.5)
+        take.wait(max(2.1 - (take.wait(0) - cut_in) / RATE, 0))
     a, b, c = take.sound[began:].T
     assert (db(a[-1]), c[-1]) == pytest.approx((-40, 0), abs=1e-4)
-    assert np.diff(a).max() <= 1e-6 and treble(take.sound)[began:].max() < CLICK
-    # Halfway, a gain is halfway in dB; a mute has no halfway, so its factor fades.
-    assert np.argmax(db(a) < -20) == pytest.approx(RATE, abs=0.3 * RATE)
-    assert np.argmax(c < 0.5) == pytest.approx(RATE, abs=0.3 * RATE)
+    assert np.diff(a).max() <= 1e-6 and treble(take.sound)[began:].max() < IN_MID_RAMP
+    # A gain follows a raised cosine in dB. It may be late, but never early.
+    assert db(a[cut_in - began - 1]) >= -20 + 20 * np.cos(np.pi * min(elapsed / 2, 1)) - 1e-3
+    assert ((db(a) < -10) & (db(a) > -30)).sum() > 0.1 * RATE
+    # A mute has no halfway, so its factor fades, in the audio thread's own time.
+    assert ((c < 0.75) & (c > 0.25)).sum() == pytest.approx(2 * RATE / 3, abs=2)
     assert db(b[cut_in - began :]) == pytest.approx(-6, abs=1e-3)
 
 
@@ -106,7 +126,7 @@ def test_a_second_glide_sets_off_from_where_the_first_has_got_to(play):
     with weft.record() as take:
         began = take.wait(0.3)
         weft.osc.set("/weft/preset/load", "at30", 0.3)
-        end = take.settled(0.4).stop
+        end = wait_for_glide(weft, take, 0.3)
     assert db(take.sound[began:, 0]).max() < -29.99
     assert db(take.sound[end - 1, 0]) == pytest.approx(-30, abs=1e-3)
 

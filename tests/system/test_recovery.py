@@ -1,15 +1,17 @@
 """Outliving JACK, and being a good client of it."""
 import os
+import queue
 import re
 import signal
 import socket
 import subprocess
+import threading
 import time
 from pathlib import Path
 
 import pytest
 
-from support.live import end, wait_until
+from support.live import assert_interval, end, wait_until
 from support.weft import RATE, SANITIZED, amplitude_at, assert_close, delayed, noise
 
 HUM = [{"type": "sine", "freq": 1000}, {"type": "biquad", "shape": "bandpass", "q": 5}]
@@ -30,7 +32,9 @@ def test_it_comes_back_at_the_new_rate_with_its_connections(start, own_jack, num
         ("jack_disconnect", "weft:out_1", "system:playback_2"),
     ):
         own_jack.run(*command)
-        time.sleep(0.4)
+        weft.wait_for_jack_thread()
+    time.sleep(0.2)  # a connection counts as undone by hand once its ports have outlived it a while
+    weft.wait_for_jack_thread()
     own_jack.kill(number)
     weft.wait_for("waiting").osc.set("/sine/amplitude", 0.25)
     own_jack.start(rate=44100, period=128)
@@ -69,34 +73,38 @@ def test_a_chain_that_cannot_run_at_jacks_rate_says_so(start, own_jack):
 def test_a_hand_made_connection_follows_a_client_that_restarts(play, jack):
     weft, other = play(HUM), play([], jack={"name": "other"})
     jack.run("jack_connect", "weft:out_1", "other:in_1")
-    time.sleep(0.3)
+    weft.wait_for_jack_thread()
     other.stop()
-    time.sleep(0.4)
+    time.sleep(0.2)
+    weft.wait_for_jack_thread()
     other.start()
     wait_until(lambda: ("weft:out_1", "other:in_1") in jack.connections())
     weft.stop()
 
 
 class Systemd:
-    """Stands in for the socket that a service reports to."""
+    """Stands in for the socket that a service reports to.
+
+    A thread reads it all the time, since the sender would block once 10 messages are waiting.
+    """
 
     def __init__(self, folder):
         self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.socket.bind(str(folder / "notify"))
         self.env = {"NOTIFY_SOCKET": str(folder / "notify"), "WATCHDOG_USEC": "400000"}
+        self.told = queue.Queue()
+        threading.Thread(target=self.read, daemon=True).start()
 
-    def hear(self, seconds):
-        told, end = [], time.monotonic() + seconds
-        try:
-            while (left := end - time.monotonic()) > 0:
-                self.socket.settimeout(left)
-                told.append(self.socket.recv(4096).decode())
-        except TimeoutError:
-            pass
-        return told
+    def read(self):
+        while "STOPPING=1" not in (line := self.socket.recv(4096).decode()):
+            self.told.put(line)
+        self.told.put(line)
+
+    def receive(self):
+        return self.told.get(timeout=20)
 
     def wait_for(self, text):
-        wait_until(lambda: any(text in line for line in self.hear(0.05)))
+        wait_until(lambda: text in self.receive())
 
 
 @pytest.mark.once
@@ -104,13 +112,14 @@ def test_systemd_hears_of_its_health_through_a_freeze(start, own_jack, tmp_path)
     systemd = Systemd(tmp_path)
     weft = start(HUM, own_jack, env=systemd.env)
     systemd.wait_for("READY=1")
-    assert 2 <= systemd.hear(1).count("WATCHDOG=1") <= 6
+    assert_interval(0.2, lambda: systemd.receive() == "WATCHDOG=1", 8)
     own_jack.start()
     systemd.wait_for("STATUS=Playing at 48000 Hz")
 
     own_jack.process.send_signal(signal.SIGSTOP)
     systemd.wait_for("stopped calling")
-    assert "WATCHDOG=1" not in systemd.hear(0.5)
+    time.sleep(0.5)
+    assert "WATCHDOG=1" not in list(systemd.told.queue)
     weft.osc.set("/sine/amplitude", 0.125)
     own_jack.process.send_signal(signal.SIGCONT)
     systemd.wait_for("WATCHDOG=1")

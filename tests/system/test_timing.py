@@ -1,10 +1,10 @@
 """Bundles and time tags under JACK. What is exact to the sample runs on a clock moved by hand."""
-import mmap
 import time
 
 import numpy as np
 import pytest
 
+from support.clock import ManualClock
 from support.live import wait_until
 from support.osc import bundle, message
 from support.weft import RATE
@@ -19,28 +19,6 @@ STEPS = {
 
 def steps_in(channel):
     return np.flatnonzero(np.diff(channel)) + 1
-
-
-class ManualClock:
-    """The clocks of tests/tools/manual_clock.c. Sample 0 is played at WALL_START."""
-
-    # In seconds. The wall clock is ahead, or weftd's deadline for closing JACK would have passed.
-    JACK_START, WALL_START = 5000, int(time.time()) + 86400
-
-    def __init__(self, path, period):
-        path.write_bytes(bytes(32))
-        with open(path, "r+b") as file:
-            self.times = np.frombuffer(mmap.mmap(file.fileno(), 32), np.uint64)
-        length = round(period / RATE * 1e6)
-        self.times[1:] = length, length - 100, (self.WALL_START - self.JACK_START) * 10**6
-        self.options = {"preload": ["manual_clock"], "env": {"MANUAL_CLOCK": str(path)}}
-        self.begin_periods_at(0)
-
-    def begin_periods_at(self, sample):
-        self.times[0] = round((self.JACK_START + sample / RATE) * 1e6)
-
-    def time_of(self, sample):
-        return self.WALL_START + sample / RATE
 
 
 def test_a_bundle_lands_on_one_sample(play):
