@@ -84,12 +84,11 @@ class Jack:
             "JACK_NO_AUDIO_RESERVATION": "1",
         }
         self.process = None
+        remove_jack_files(self.id)  # of a test run that was killed
         weakref.finalize(self, remove_jack_files, self.id)  # a client makes some with no server
 
     def start(self, rate=RATE, period=256, synchronous=True):
         self.rate = rate
-        if not self.process:
-            remove_jack_files(self.id)  # of a test run that was killed
         mode = ["-S", "-t", "2000"] if synchronous else []
         driver = ["-d", "dummy", "-r", str(rate), "-p", str(period)]
         self.process = subprocess.Popen(
