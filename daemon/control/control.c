@@ -62,19 +62,19 @@ const Presets *control_presets(const Control *control)
 
 void control_forget_sink(Control *control, const Sink *sink)
 {
-    Schedule *const schedules[] = {&control->timed, &control->pings, &control->reloads};
-    for (size_t i = 0; i < COUNT_OF(schedules); i++)
-        for (unsigned k = 0; k < schedules[i]->count; k++)
-            origin_forget_sink(&schedules[i]->items[k].origin, sink);
+    WaitingList *const lists[] = {&control->timed, &control->pings, &control->reloads};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        for (unsigned k = 0; k < lists[i]->count; k++)
+            origin_forget_sink(&lists[i]->items[k].origin, sink);
     feedback_forget_sink(&control->feedback, sink);
     preset_commands_forget_sink(control, sink);
 }
 
-static void drop_disallowed(const Control *control, Schedule *schedule)
+static void drop_disallowed(const Control *control, WaitingList *list)
 {
-    for (unsigned i = schedule->count; i--;)
-        if (!control_allows(control, &schedule->items[i].origin))
-            free(schedule_take(schedule, i).messages);
+    for (unsigned i = list->count; i--;)
+        if (!control_allows(control, &list->items[i].origin))
+            free(waiting_take(list, i).messages);
 }
 
 void control_rebind(Control *control)
@@ -109,9 +109,9 @@ void control_close(Control *control)
     if (!control)
         return;
     feedback_free(&control->feedback);
-    schedule_clear(&control->timed);
-    schedule_clear(&control->pings);
-    schedule_clear(&control->reloads);
+    waiting_clear(&control->timed);
+    waiting_clear(&control->pings);
+    waiting_clear(&control->reloads);
     free(control->exact);
     free(control);
 }

@@ -5,7 +5,7 @@
 
 #include "daemon/control/control.h"
 #include "daemon/control/feedback.h"
-#include "daemon/control/schedule.h"
+#include "daemon/control/waiting_list.h"
 
 typedef struct PresetJob PresetJob;
 
@@ -15,7 +15,7 @@ struct Control {
     double log_allowance, log_time; // refusals that may be logged, as of that time
     unsigned unlogged;
     Feedback feedback;
-    Schedule timed, pings, reloads;
+    WaitingList timed, pings, reloads;
     PresetJob *preset_jobs;
     Report skipped; // what the last preset could not apply
     bool *exact;    // for each message of a bundle: was its value stored as it was sent?

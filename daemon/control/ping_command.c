@@ -13,7 +13,7 @@ static void ping(const Request *request)
     const Message *message = request->message;
     const double deadline = control_clock(control, STEADY_TIME) + PONG_DEADLINE;
     if (control->pings.count >= MOST_PINGS ||
-        !schedule_add(&control->pings, deadline, request->origin, message, 1))
+        !waiting_add(&control->pings, deadline, request->origin, message, 1))
         reply(request, "/weft/pong", message->args, message->count);
 }
 
@@ -32,7 +32,7 @@ double ping_command_answer(Control *control, bool all_sent)
             i++;
             continue;
         }
-        const Waiting taken = schedule_take(&control->pings, i);
+        const Waiting taken = waiting_take(&control->pings, i);
         taken.messages->address = "/weft/pong";
         outbox_reply(control, &taken.origin, taken.messages);
         free(taken.messages);

@@ -13,7 +13,7 @@ static bool check(const Request *request, Refusal *refusal)
 static void ask(const Request *request)
 {
     if (message_fires(request->message) &&
-        !schedule_add(&request->control->reloads, 0, request->origin, request->message, 1))
+        !waiting_add(&request->control->reloads, 0, request->origin, request->message, 1))
         control_refuse(request->control, request->origin, request->message->address,
                        "too many reloads are waiting, or memory is short; try again shortly");
 }
@@ -43,7 +43,7 @@ void reload_command_serve(Control *control)
     Report report = {0};
     const ReloadResult result = control->parts.owner.reload(control->parts.owner.context, &report);
     while (result != RELOAD_LATER && control->reloads.count) {
-        const Waiting asker = schedule_take(&control->reloads, 0);
+        const Waiting asker = waiting_take(&control->reloads, 0);
         answer(control, &asker.origin, result, &report);
         free(asker.messages);
     }

@@ -30,7 +30,7 @@ double timing_release(Control *control)
         if (left > 0 && !control_engine_has_room(control))
             return FULL_RING_RETRY;
         control->late += left < 0 && playback.is_running;
-        const Waiting bundle = schedule_take(&control->timed, 0);
+        const Waiting bundle = waiting_take(&control->timed, 0);
         release(control, &bundle, playback.is_running);
         free(bundle.messages);
     }
@@ -57,7 +57,7 @@ static bool check_timed(Control *control, const Origin *origin, const Message *m
     unsigned bundles = 0;
     for (unsigned i = 0; i < count; i += messages_at_one_time(messages + i, count - i))
         bundles++;
-    return schedule_has_room(&control->timed, bundles, messages_size(messages, count)) ||
+    return waiting_has_room(&control->timed, bundles, messages_size(messages, count)) ||
            refuse(refusal, "the limit of 4096 timed bundles (or 16 MiB) waiting is reached; send "
                            "them nearer their time");
 }
@@ -89,7 +89,7 @@ void timing_take(Control *control, const Origin *origin, const Message *messages
     for (unsigned first = due, length = 0; first < count; first += length) {
         const Message *bundle = messages + first;
         length = messages_at_one_time(bundle, count - first);
-        if (!schedule_add(&control->timed, bundle->time, origin, bundle, length)) {
+        if (!waiting_add(&control->timed, bundle->time, origin, bundle, length)) {
             control_refuse(control, origin, bundle->address, "out of memory");
             return;
         }

@@ -17,14 +17,14 @@ typedef struct {
     unsigned count;
     size_t bytes;
     Waiting items[MAX_WAITING];
-} Schedule;
+} WaitingList;
 
-bool schedule_has_room(const Schedule *schedule, unsigned items, size_t bytes);
+bool waiting_has_room(const WaitingList *list, unsigned items, size_t bytes);
 
 // Copies the messages. False if there is no room.
-bool schedule_add(Schedule *schedule, double time, const Origin *origin, const Message *messages,
-                  unsigned count);
+bool waiting_add(WaitingList *list, double time, const Origin *origin, const Message *messages,
+                 unsigned count);
 
 // The caller frees its messages.
-Waiting schedule_take(Schedule *schedule, unsigned index);
-void schedule_clear(Schedule *schedule);
+Waiting waiting_take(WaitingList *list, unsigned index);
+void waiting_clear(WaitingList *list);
