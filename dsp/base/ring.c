@@ -56,8 +56,13 @@ void ring_peek(const Ring *ring, void *data, size_t size)
     memcpy((unsigned char *)data + first, ring->bytes, size - first);
 }
 
+void ring_skip(Ring *ring, size_t size)
+{
+    atomic_store_explicit(&ring->taken, taken_so_far(ring) + size, memory_order_release);
+}
+
 void ring_take(Ring *ring, void *data, size_t size)
 {
     ring_peek(ring, data, size);
-    atomic_store_explicit(&ring->taken, taken_so_far(ring) + size, memory_order_release);
+    ring_skip(ring, size);
 }

@@ -28,4 +28,5 @@ void ring_publish(Ring *ring);
 // For the reader; size <= ring_waiting().
 size_t ring_waiting(const Ring *ring);
 void ring_peek(const Ring *ring, void *data, size_t size);
-void ring_take(Ring *ring, void *data, size_t size);
+void ring_skip(Ring *ring, size_t size);
+void ring_take(Ring *ring, void *data, size_t size); // both of those
