@@ -181,8 +181,14 @@ Chain *chain_create(const ChainConfig *config, double rate, Report *report)
     return chain;
 }
 
+Chain *chain_hold(Chain *chain)
+{
+    chain->holders++;
+    return chain;
+}
+
 void chain_destroy(Chain *chain)
 {
-    if (chain)
+    if (chain && chain->holders-- == 0)
         arena_free(&chain->arena);
 }

@@ -25,10 +25,15 @@ typedef struct {
     Source output;
     size_t budget; // bytes left of the limit for a graph, for its store and then its engine
     Arena arena;
+    unsigned holders; // beside its maker
 } Chain;
 
 // NULL if `report` got an error. It gets all that can be found in one go.
 Chain *chain_create(const ChainConfig *config, double rate, Report *report);
+
+// Whoever holds a chain destroys it too, and the last to do so frees it. It may then outlive its
+// configuration, with no names or Settings left to read.
+Chain *chain_hold(Chain *chain);
 void chain_destroy(Chain *chain);
 
 // NULL if there is none.
