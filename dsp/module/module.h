@@ -44,12 +44,13 @@ typedef struct {
 enum { BYPASS, SMOOTHING, COMMON_COUNT };
 extern const Param common_params[COMMON_COUNT];
 
-// A module's traits: the ways in which its response tells less than all about it.
+// A module's traits: what the judge of a change must know beside its response.
 enum {
-    INEXACT = 1 << 0,           // the response gives the level roughly, and not the phase
-    MOVES_FREQUENCIES = 1 << 1, // a tone comes out at another frequency
-    SLIDES = 1 << 2,            // a new shape is reached by sliding over other frequencies
-    LEVEL_IS_CEILING = 1 << 3,  // its level bounds the output, and does not multiply it
+    INEXACT = 1 << 0,          // the response gives the level roughly, and not the phase
+    ROUTES_DIFFER = 1 << 1,    // each route has a response of its own
+    SLIDES = 1 << 2,           // a new shift is reached by sliding over other frequencies
+    LEVEL_IS_CEILING = 1 << 3, // its level bounds the output, and does not multiply it
+    FADES_AS_ONE = 1 << 4,     // levels that change with the shape are part of its crossfade
 };
 
 typedef struct ModuleType ModuleType;
@@ -140,6 +141,9 @@ struct ModuleType {
     // edge, since a grid could miss those. Returns how many. The panel draws the response of a type
     // that has this, so it needs tune() and respond() too.
     unsigned (*landmarks)(const Module *module, const void *tuning, double *turns, unsigned room);
+    // For a module that moves tones to other frequencies: how far up, as a share of the sample
+    // rate.
+    double (*shift)(const Module *module, const void *tuning);
     // How long sound stays in it at its present values. Without this, for its latency.
     Stay (*stay)(const Module *module);
     // Copies measurements to the READ_ONLY values while the audio thread runs: use atomics.

@@ -110,6 +110,7 @@ static bool plan(Module *module, Report *report)
     module->latency = (whole(&values[LENGTH]) + transform_size(values)) / 2;
     module->tuning_size = module->channels * (sizeof(double) + sizeof(Band));
     module->level_count = module->channels;
+    module->traits = ROUTES_DIFFER;
     return true;
 }
 

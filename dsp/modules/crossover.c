@@ -52,6 +52,7 @@ static bool plan(Module *module, Report *report)
     if (!is_power_of_two(whole(&values[ORDER])))
         return report_error(report, line_of(module, &values[ORDER]), "\"order\" is 2, 4 or 8");
     module->out.channels = smaller(bands, UINT16_MAX) * module->in.channels;
+    module->traits = ROUTES_DIFFER;
     module->tuning_size = (size_t)bands * stages_of(values) * sizeof(Section);
     return !why_wrong(values) ||
            report_error(report, line_of(module, &values[FREQ]), "%s", why_wrong(values));

@@ -40,6 +40,7 @@ static bool plan(Module *module, Report *report)
     const Value *bands = &module->values[BANDS];
     module->tuning_size = sizeof(Tuning) + bands->rows * sizeof(Section);
     module->level_count = 1;
+    module->traits = FADES_AS_ONE;
     bool fine = true;
     default_to(&module->values[COEFFS_RATE], module->rate);
     for (unsigned band = 0; band < bands->rows; band++) {

@@ -47,8 +47,7 @@ static bool plan(Module *module, Report *report)
     module->values[MOD_BIN].high = number(size) / 2;
     module->out.is_complex = true;
     module->tuning_size = sizeof(double);
-    module->traits =
-        INEXACT | MOVES_FREQUENCIES | (is_on(&module->values[CONTINUOUS]) ? SLIDES : 0);
+    module->traits = INEXACT | (is_on(&module->values[CONTINUOUS]) ? SLIDES : 0);
     return true;
 }
 
@@ -80,6 +79,12 @@ static void tune(const Module *module, void *tuning)
     // Whole turns change no carrier, but a ramp from 31 bins to 33 of 32 must not go by way of 16.
     const double turns = is_on(&module->values[CONTINUOUS]) ? MOST_RAMPED_TURNS : 1;
     *(double *)tuning = fmod(number(&module->values[MOD_BIN]), turns * size) / size;
+}
+
+static double shift(const Module *module, const void *tuning)
+{
+    (void)module;
+    return *(const double *)tuning;
 }
 
 // A block modulator crossfades: on the way between two whole bins, a ramp would pass through
@@ -187,6 +192,7 @@ const ModuleType modulate_module = {
     .plan = plan,
     .create = create,
     .tune = tune,
+    .shift = shift,
     .respond = respond_as_wire,
     .retune = retune,
     .process = process,

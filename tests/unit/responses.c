@@ -99,8 +99,7 @@ static bool has_exact(const char *modules, const ModuleType *type)
     bool any = false;
     for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
          module++)
-        any |= module->type == type && module_is_exact(module) &&
-               !(module->traits & MOVES_FREQUENCIES);
+        any |= module->type == type && module_is_exact(module) && !(module->type->shift);
     rig_close(&rig);
     return any;
 }

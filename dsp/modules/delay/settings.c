@@ -201,7 +201,7 @@ static bool plan(Module *module, Report *report)
     const unsigned taps = delay_times(module)->rows;
     values[values[TAPS].given ? DELAY : TAPS].absent = true;
     module->elements = module->in.size;
-    module->traits = module->elements ? INEXACT : 0;
+    module->traits = module->elements ? INEXACT : ROUTES_DIFFER;
     module->out.channels = smaller(taps, UINT16_MAX) * module->in.channels;
     module->tuning_size =
         sizeof(DelayTuning) +
