@@ -74,12 +74,11 @@ static void print_chain(const Chain *chain, const JackConfig *jack)
     }
 }
 
-static void print_cost(Store *store, unsigned period, Report *report)
+static void print_cost(const Chain *chain, unsigned period, Report *report)
 {
-    const Chain *chain = store->chain;
     const double period_us = period / chain->rate * 1e6;
     Cost cost;
-    if (!cost_measure(&cost, store, period, report))
+    if (!cost_measure(&cost, chain, period, report))
         return;
     printf("\nShares of a period of %u frames (%.0f us) on this machine, with %s kernels:\n",
            period, period_us, kernels->name);
@@ -100,13 +99,13 @@ static void print_cost(Store *store, unsigned period, Report *report)
 }
 
 // Alike outputs share a warning.
-static void warn_of_overloads(Store *store, const JackConfig *jack, Report *report)
+static void warn_of_overloads(const Chain *chain, const JackConfig *jack, Report *report)
 {
     enum { MOST_SECONDS = 2 };
-    const unsigned outputs = store->chain->output.format.channels;
+    const unsigned outputs = chain->output.format.channels;
     Overload overloads[MAX_CHANNELS];
     Report unheard = {0};
-    Probe probe = probe_begin(store, MOST_SECONDS, &unheard);
+    Probe probe = probe_begin(chain, MOST_SECONDS, &unheard);
     if (!headroom_measure(&probe, overloads))
         report_warning(report, 0,
                        "the chain is too large to be tried for overloads here; see its levels with "
@@ -119,7 +118,7 @@ static void warn_of_overloads(Store *store, const JackConfig *jack, Report *repo
         if (overload->hz > 0)
             snprintf(cause, sizeof cause, "a full-scale input at %.0f Hz", overload->hz);
         if (overload->db > 0)
-            report_warning(report, store->chain->output.line,
+            report_warning(report, chain->output.line,
                            "%s takes %s%s%s %.1f dB past full scale; "
                            "lower a gain by that much, or end with { type = \"limiter\"; }",
                            cause, jack_output_name(jack, i).text,
@@ -135,14 +134,14 @@ ExitStatus command_check(const Options *options)
     Report report = {0};
     Offline offline;
     const bool fine = offline_open(&offline, options, &report);
-    Store *store = offline.setup.store;
+    const Chain *chain = fine ? offline.setup.store->chain : NULL;
     if (fine)
-        warn_of_overloads(store, &offline.config->jack, &report);
+        warn_of_overloads(chain, &offline.config->jack, &report);
     log_report(&report, options->config);
     if (fine)
-        print_chain(store->chain, &offline.config->jack);
+        print_chain(chain, &offline.config->jack);
     if (fine && options->period)
-        print_cost(store, options->period, &report);
+        print_cost(chain, options->period, &report);
     log_report(&report, options->config);
     offline_close(&offline);
     return fine ? EXIT_FINE : EXIT_WRONG;

@@ -13,7 +13,7 @@ bool offline_open(Offline *offline, const Options *options, Report *report)
     offline_spare_inputs(offline, options, report);
     return setup_for_jack(&offline->setup, offline->config,
                           options->rate ? options->rate : DEFAULT_RATE, report) &&
-           store_start_engine(offline->setup.store, report);
+           setup_fits(&offline->setup, report);
 }
 
 void offline_close(Offline *offline)

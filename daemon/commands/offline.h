@@ -9,8 +9,7 @@ typedef struct {
     Setup setup;
 } Offline;
 
-// Loads the configuration, and makes its engine, since only that shows whether the chain fits in
-// memory. Close it either way.
+// Loads the configuration, and sees that its chain fits in memory. Close it either way.
 MUST_USE bool offline_open(Offline *offline, const Options *options, Report *report);
 void offline_close(Offline *offline);
 

@@ -133,7 +133,7 @@ static bool prepare(Render *render)
         fine = load_script(render);
         log_report(&render->script_report, options->script);
     }
-    fine = fine && store_start_engine(render->offline.setup.store, &report);
+    fine = fine && setup_start(&render->offline.setup, &report);
     log_report(&report, options->config);
     return fine;
 }

@@ -54,10 +54,10 @@ static bool save(const Plot *plot, const char *path)
     return !error;
 }
 
-static ExitStatus measure(const Options *options, const Config *config, Store *store)
+static ExitStatus measure(const Options *options, const Config *config, const Chain *chain)
 {
     Report findings = {0};
-    Probe probe = probe_begin(store, INFINITY, &findings);
+    Probe probe = probe_begin(chain, INFINITY, &findings);
     Response response;
     bool fine = response_measure(&response, &probe) && linearity_check(&probe);
     if (fine && response.rings_on)
@@ -84,7 +84,7 @@ ExitStatus command_response(const Options *options)
     const bool fine = offline_open(&offline, options, &report);
     log_report(&report, options->config);
     const ExitStatus status =
-        fine ? measure(options, offline.config, offline.setup.store) : EXIT_WRONG;
+        fine ? measure(options, offline.config, offline.setup.store->chain) : EXIT_WRONG;
     offline_close(&offline);
     return status;
 }

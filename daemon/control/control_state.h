@@ -68,6 +68,9 @@ void timing_take(Control *control, const Origin *origin, const Message *messages
 // Applies the timed bundles that are due. Returns the seconds until the next is.
 double timing_release(Control *control);
 
+// How many seconds before its time a bundle goes to the engine.
+double timing_lead(Playback playback);
+
 // engine_access.c: all of the core's contact with the engine.
 
 #define FULL_RING_RETRY 0.001 // seconds

@@ -1,10 +1,9 @@
 // All of the core's contact with the engine: changes go to it, and meters' readings come back.
 #include "daemon/control/control_state.h"
-#include "daemon/values/glide.h"
 
 bool control_engine_has_room(const Control *control)
 {
-    return store_can_flush(control->parts.setup->store);
+    return setup_has_room(control->parts.setup);
 }
 
 void changes_commit(Control *control)
@@ -12,28 +11,37 @@ void changes_commit(Control *control)
     setup_commit(control->parts.setup, control_clock(control, STEADY_TIME));
 }
 
+// The audio thread may take a change as late as a timed bundle that is ahead of it in the ring.
+static Flush flush_changes(Control *control, double time)
+{
+    const Playing *playing = control->parts.setup->playing;
+    if (playing->unsent.count && playing->changer && !control->parts.is_offline)
+        changer_set_lateness(playing->changer, timing_lead(control_playback(control)));
+    return setup_flush(control->parts.setup, time);
+}
+
 void changes_send(Control *control, double time)
 {
-    setup_flush(control->parts.setup, time);
+    flush_changes(control, time);
 }
 
 double changes_settle(Control *control, bool *all_sent)
 {
     const Setup *setup = control->parts.setup;
-    const double wait =
-        glide_step(setup->glide, control_clock(control, STEADY_TIME), &setup->store->unsent);
-    *all_sent = setup_flush(setup, AT_ONCE);
-    return *all_sent ? wait : fmin(wait, FULL_RING_RETRY);
+    const double step = setup_step_glide(setup, control_clock(control, STEADY_TIME));
+    const Flush flush = flush_changes(control, AT_ONCE);
+    *all_sent = flush.is_done;
+    return fmin(step, flush.is_done ? flush.wait : FULL_RING_RETRY);
 }
 
 void control_read_meter(const Control *control, Module *module)
 {
-    const Engine *engine = control->parts.setup->store->engine;
+    const Engine *engine = setup_engine(control->parts.setup);
     if (engine)
         engine_read(engine, module);
 }
 
 void control_read_meters(const Control *control)
 {
-    store_read_meters(control->parts.setup->store);
+    setup_read_meters(control->parts.setup);
 }

@@ -17,12 +17,17 @@ static void release(Control *control, const Waiting *bundle, bool is_running)
     }
 }
 
+double timing_lead(Playback playback)
+{
+    return playback.is_running ? (double)playback.period / playback.rate + MARGIN : 0;
+}
+
 double timing_release(Control *control)
 {
     if (!control->timed.count)
         return INFINITY;
     const Playback playback = control_playback(control);
-    const double lead = playback.is_running ? (double)playback.period / playback.rate + MARGIN : 0;
+    const double lead = timing_lead(playback);
     while (control->timed.count) {
         const double left = control->timed.items[0].time - control_clock(control, TAG_TIME);
         if (left > lead)

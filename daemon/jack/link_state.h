@@ -15,7 +15,7 @@ enum { LONGEST_PORT_NAME = 512 };
 // A plan with its ports. The callbacks only read it. A port is NULL if JACK refused it.
 typedef struct {
     JackPlan *plan;
-    unsigned input_count, output_count; // with those that are going away, during a handover
+    unsigned input_count, output_count; // with those that are going away, during a reload
     jack_port_t *inputs[2 * MAX_CHANNELS], *outputs[2 * MAX_CHANNELS];
 } Ports;
 
@@ -72,7 +72,7 @@ void callbacks_set_asked_latencies(JackLink *link); // on the link's thread, whe
 
 // ports.c. The first two take over the plan.
 void ports_open(JackLink *link, JackPlan *plan);   // before the client is activated
-void ports_replan(JackLink *link, JackPlan *plan); // returns once the handover is over
+void ports_replan(JackLink *link, JackPlan *plan); // returns once the new engine has taken over
 void ports_describe(JackLink *link);
 void ports_forget(JackLink *link); // after the client is closed
 

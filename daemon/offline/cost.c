@@ -10,7 +10,8 @@ enum { ROUND_SAMPLES = 1 << 17, ROUNDS = 3 };
 static const double ROUND_SECONDS = 0.4;
 
 typedef struct {
-    Store *store;
+    const Chain *chain;
+    Engine *engine; // while it plays
     unsigned period;
     size_t most_calls;
     float *noise;
@@ -34,12 +35,12 @@ static double cost_of_clock(void)
     return least;
 }
 
-static void lap(void *context, int module)
+static void lap(void *context, const Step *step)
 {
     Trial *trial = context;
     const double now = steady_clock();
-    if (module >= 0)
-        trial->spent[module] += fmax(now - trial->last_lap - trial->clock_cost, 0);
+    if (step)
+        trial->spent[step->module] += fmax(now - trial->last_lap - trial->clock_cost, 0);
     trial->last_lap = now;
 }
 
@@ -52,7 +53,7 @@ static size_t play_round(Trial *trial, size_t calls, double *least)
          call++) {
         kernels->noise(trial->noise, 1, (uint32_t)call * trial->period, trial->period);
         const double began = steady_clock();
-        engine_process(trial->store->engine, trial->in, trial->out, trial->period, (Clock){0, 1});
+        engine_process(trial->engine, trial->in, trial->out, trial->period, (Clock){0, 1});
         if (least)
             least[call] =
                 fmin(calls ? least[call] : INFINITY, steady_clock() - began - trial->clock_cost);
@@ -63,17 +64,18 @@ static size_t play_round(Trial *trial, size_t calls, double *least)
 // Reading the clock between modules slows them, so the whole is timed apart, and then shared out.
 static bool play_rounds(Trial *trial, Cost *cost, double *least, Report *report)
 {
-    const Chain *chain = trial->store->chain;
+    const Chain *chain = trial->chain;
     const double per_second = chain->rate / trial->period;
     size_t calls = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
-        if (!store_start_engine(trial->store, report)) // so that each call has the same work again
+        trial->engine = engine_create(chain, report); // so that each call has the same work again
+        if (!trial->engine)
             return false;
         calls = play_round(trial, calls, least);
         memset(trial->spent, 0, sizeof trial->spent);
-        engine_watch(trial->store->engine, (Stopwatch){lap, trial});
+        engine_observe(trial->engine, (Observer){lap, trial});
         play_round(trial, calls, NULL);
-        engine_watch(trial->store->engine, (Stopwatch){0});
+        engine_destroy(trial->engine);
         for (unsigned i = 0; i < chain->module_count; i++)
             cost->modules[i] = fmin(round ? cost->modules[i] : INFINITY,
                                     trial->spent[i] * per_second / (double)calls);
@@ -93,17 +95,17 @@ static bool play_rounds(Trial *trial, Cost *cost, double *least, Report *report)
     return true;
 }
 
-bool cost_measure(Cost *cost, Store *store, unsigned period, Report *report)
+bool cost_measure(Cost *cost, const Chain *chain, unsigned period, Report *report)
 {
     Arena arena = {0};
-    Trial trial = {.store = store,
+    Trial trial = {.chain = chain,
                    .period = period,
                    .most_calls = ROUND_SAMPLES / period,
                    .noise = ARENA_NEW(&arena, float, period),
                    .clock_cost = cost_of_clock()};
     for (unsigned i = 0; i < MAX_CHANNELS; i++) {
         trial.in[i] = trial.noise;
-        if (i < store->chain->output.format.channels)
+        if (i < chain->output.format.channels)
             trial.out[i] = ARENA_NEW(&arena, float, period);
     }
     double *least = ARENA_NEW(&arena, double, trial.most_calls);

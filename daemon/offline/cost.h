@@ -1,7 +1,7 @@
 // What a chain costs on this machine, found by playing it noise for a moment.
 #pragma once
 
-#include "daemon/values/store.h"
+#include "dsp/engine/engine.h"
 
 // Shares of a period.
 typedef struct {
@@ -9,5 +9,5 @@ typedef struct {
     double modules[MAX_MODULES]; // means
 } Cost;
 
-// Plays new engines of the store's.
-MUST_USE bool cost_measure(Cost *cost, Store *store, unsigned period, Report *report);
+// Plays new engines of the chain.
+MUST_USE bool cost_measure(Cost *cost, const Chain *chain, unsigned period, Report *report);

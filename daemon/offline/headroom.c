@@ -143,7 +143,7 @@ static bool try_output(Search *search, unsigned output, Overload *overloads)
 {
     const unsigned bins = search->size / 2;
     const unsigned lowest =
-        larger((unsigned)(LOWEST_HZ * search->size / search->probe->store->chain->rate), 1);
+        larger((unsigned)(LOWEST_HZ * search->size / search->probe->chain->rate), 1);
     find_gains(search, output);
     bool fine = try_bin(search, output, peak_within(search, lowest, bins), search->size, overloads);
     for (unsigned first = lowest; fine && first < bins; first *= 2)
@@ -172,7 +172,7 @@ static bool try_sweeps(const Search *search, Overload *overloads)
 
 bool headroom_measure(Probe *probe, Overload *overloads)
 {
-    const Chain *chain = probe->store->chain;
+    const Chain *chain = probe->chain;
     Search search = {.probe = probe, .outputs = chain->output.format.channels};
     memset(overloads, 0, search.outputs * sizeof *overloads);
     const size_t own_frames =

@@ -65,7 +65,7 @@ static bool sounds(const Recording *recording)
 
 bool linearity_check(Probe *probe)
 {
-    const Chain *chain = probe->store->chain;
+    const Chain *chain = probe->chain;
     const size_t frames = probe_memory(chain) + (size_t)(chain->rate / 2);
     Recording recording;
     bool fine = probe_record(probe, &recording, play_noise, &(Noise){0, 0}, frames);

@@ -9,9 +9,9 @@ enum { MOST_SAMPLES = 1 << 26, LONGEST_RINGING = 20 }; // over all channels; and
 static const float IMPULSE = 0x1p-8F;
 static const double DIED_AWAY = 1e-10; // of the peak: a low resonance is faint, but long
 
-Probe probe_begin(Store *store, double seconds, Report *report)
+Probe probe_begin(const Chain *chain, double seconds, Report *report)
 {
-    return (Probe){store, read_clock(CLOCK_THREAD_CPUTIME_ID) + seconds, .report = report};
+    return (Probe){chain, NULL, read_clock(CLOCK_THREAD_CPUTIME_ID) + seconds, .report = report};
 }
 
 // Processor time costs a system call, so it is read only when it could have run out.
@@ -44,11 +44,18 @@ void recording_free(Recording *recording)
 // Room for the most that may come: pages that are never written cost nothing.
 static bool begin(Probe *probe, Recording *recording, size_t room)
 {
-    *recording = (Recording){.channels = probe->store->chain->output.format.channels};
+    *recording = (Recording){.channels = probe->chain->output.format.channels};
     for (unsigned i = 0; i < recording->channels; i++)
         if (!(recording->planes[i] = malloc((room + PIECE) * sizeof(float))))
             return report_no_memory(probe->report);
-    return has_time(probe) && store_start_engine(probe->store, probe->report);
+    return has_time(probe) && (probe->engine = engine_create(probe->chain, probe->report));
+}
+
+static bool end(Probe *probe, bool fine)
+{
+    engine_destroy(probe->engine);
+    probe->engine = NULL;
+    return fine;
 }
 
 static bool play_piece(Probe *probe, Recording *recording, Stimulus *stimulus, const void *context)
@@ -56,21 +63,21 @@ static bool play_piece(Probe *probe, Recording *recording, Stimulus *stimulus, c
     static float played[MAX_CHANNELS][PIECE];
     const float *in[MAX_CHANNELS];
     float *out[MAX_CHANNELS];
-    for (unsigned i = 0; i < probe->store->chain->inputs; i++) {
+    for (unsigned i = 0; i < probe->chain->inputs; i++) {
         kernels->fill(played[i], 0, PIECE);
         stimulus(context, i, recording->frames, played[i], PIECE);
         in[i] = played[i];
     }
     for (unsigned i = 0; i < recording->channels; i++)
         out[i] = recording->planes[i] + recording->frames;
-    engine_process(probe->store->engine, in, out, PIECE, (Clock){0, 1});
+    engine_process(probe->engine, in, out, PIECE, (Clock){0, 1});
     recording->frames += PIECE;
     return has_time(probe);
 }
 
 static size_t most_frames(const Probe *probe, size_t wanted)
 {
-    const size_t most = MOST_SAMPLES / larger(probe->store->chain->output.format.channels, 8);
+    const size_t most = MOST_SAMPLES / larger(probe->chain->output.format.channels, 8);
     return wanted < most ? wanted : most;
 }
 
@@ -81,7 +88,7 @@ bool probe_record(Probe *probe, Recording *recording, Stimulus *stimulus, const 
     bool fine = begin(probe, recording, frames);
     while (fine && recording->frames < frames)
         fine = play_piece(probe, recording, stimulus, context);
-    return fine;
+    return end(probe, fine);
 }
 
 static void strike(const void *inputs, unsigned input, size_t at, float *out, unsigned count)
@@ -110,10 +117,10 @@ static float peak_of(const Recording *recording, size_t first)
 static bool record_ringing(Probe *probe, Recording *recording, const bool *inputs,
                            const Recording *own)
 {
-    const size_t memory = probe_memory(probe->store->chain);
-    const size_t most = own ? own->frames
-                            : most_frames(probe, 2 * memory + (size_t)(LONGEST_RINGING *
-                                                                       probe->store->chain->rate));
+    const size_t memory = probe_memory(probe->chain);
+    const size_t most =
+        own ? own->frames
+            : most_frames(probe, 2 * memory + (size_t)(LONGEST_RINGING * probe->chain->rate));
     bool fine = begin(probe, recording, most);
     float peak = 0;
     size_t heard = 0;
@@ -131,7 +138,7 @@ static bool record_ringing(Probe *probe, Recording *recording, const bool *input
         heard = now > DIED_AWAY * peak ? recording->frames : heard;
     }
     recording->rings_on = !own && heard + PIECE >= most;
-    return fine;
+    return end(probe, fine);
 }
 
 bool probe_impulse(Probe *probe, Recording *recording, const bool *inputs)
@@ -139,7 +146,7 @@ bool probe_impulse(Probe *probe, Recording *recording, const bool *inputs)
     Recording own;
     *recording = (Recording){0};
     const bool fine =
-        probe_record(probe, &own, probe_silence, NULL, 2 * probe_memory(probe->store->chain)) &&
+        probe_record(probe, &own, probe_silence, NULL, 2 * probe_memory(probe->chain)) &&
         record_ringing(probe, recording, inputs, peak_of(&own, 0) > 0 ? &own : NULL);
     recording_free(&own);
     return fine;

@@ -1,10 +1,11 @@
 // Plays test signals through a chain's own engine, and records what comes out.
 #pragma once
 
-#include "daemon/values/store.h"
+#include "dsp/engine/engine.h"
 
 typedef struct {
-    Store *store;
+    const Chain *chain;
+    Engine *engine;   // while it plays
     double deadline;  // in processor time, so that a busy machine gives the same answers
     double next_look; // by steady_clock()
     bool is_late;
@@ -12,7 +13,7 @@ typedef struct {
 } Probe;
 
 // Recordings fail once they have taken `seconds` in all.
-Probe probe_begin(Store *store, double seconds, Report *report);
+Probe probe_begin(const Chain *chain, double seconds, Report *report);
 
 // Writes `count` samples of an input, from sample `at` on, into zeros.
 typedef void Stimulus(const void *context, unsigned input, size_t at, float *out, unsigned count);

@@ -56,7 +56,7 @@ static bool add_paths(Response *response, const Chain *chain, unsigned input,
 
 bool response_measure(Response *response, Probe *probe)
 {
-    const Chain *chain = probe->store->chain;
+    const Chain *chain = probe->chain;
     *response = (Response){.rate = chain->rate};
     response->paths =
         ARENA_NEW(&response->arena, Path, chain->inputs * chain->output.format.channels);

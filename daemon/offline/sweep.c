@@ -150,7 +150,7 @@ static bool try_peak_of_filter(const Search *search, const Module *module)
 
 bool sweep_find_overloads(Probe *probe, const unsigned *group_of, Overload *overloads)
 {
-    const Chain *chain = probe->store->chain;
+    const Chain *chain = probe->chain;
     // A whole cycle of any LFO comes after the tone's fade, which takes a quarter of it.
     const double steady =
         fmax(chain->rate / 2, sweep_slowest_cycle(chain)) + (double)probe_memory(chain);

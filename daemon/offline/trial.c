@@ -38,7 +38,7 @@ static bool run_trial(Probe *probe, Stimulus *stimulus, const void *context, dou
 
 bool trial_of_tone(Probe *probe, const TrialTone *tone, Overload *overloads)
 {
-    return run_trial(probe, play_tone, tone, tone->turns * probe->store->chain->rate, tone->frames,
+    return run_trial(probe, play_tone, tone, tone->turns * probe->chain->rate, tone->frames,
                      overloads);
 }
 

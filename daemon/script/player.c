@@ -125,7 +125,7 @@ static void play(Player *player, const float *const *in, float *const *out, size
     for (unsigned i = 0; i < player->parts.outputs; i++)
         to[i] = out[i] + offset;
     const Clock clock = {(double)player->now / player->rate, 1 / player->rate};
-    engine_process(player->parts.setup->store->engine, from, to, count, clock);
+    engine_process(setup_engine(player->parts.setup), from, to, count, clock);
     player->now += count;
 }
 

@@ -34,7 +34,7 @@ static void give_engine(Daemon *daemon, double rate)
     Report report = {0};
     const bool ready =
         (rate == daemon->setup.store->chain->rate || move_to_rate(daemon, rate, &report)) &&
-        store_start_engine(daemon->setup.store, &report);
+        setup_start(&daemon->setup, &report);
     const Store *store = daemon->setup.store;
     JackPlan *plan =
         ready ? jack_plan_create(daemon->name, &daemon->config->jack, store->chain) : NULL;
@@ -47,8 +47,8 @@ static void give_engine(Daemon *daemon, double rate)
         daemon_stop(daemon, ready ? EXIT_FAILED : EXIT_WRONG);
         return;
     }
-    engine_mute(store->engine, true);
-    plan->engine = store->engine;
+    plan->engine = setup_engine(&daemon->setup);
+    engine_mute(plan->engine, true);
     jack_link_play(daemon->jack, plan);
 }
 
@@ -73,7 +73,6 @@ static void halt_glide(Daemon *daemon)
 void daemon_follow_jack(Daemon *daemon)
 {
     const LinkStatus jack = jack_link_status(daemon->jack);
-    Store *store = daemon->setup.store;
     if (daemon->is_playing != (jack.state == LINK_RUNNING)) {
         daemon->is_playing = !daemon->is_playing;
         if (daemon->is_playing)
@@ -84,15 +83,13 @@ void daemon_follow_jack(Daemon *daemon)
             halt_glide(daemon);
     }
     if (jack.state == LINK_RUNNING) {
-        engine_mute(store->engine, false);
-        if (!jack.is_replanning)
-            engine_free_old(store->engine);
+        engine_mute(setup_engine(&daemon->setup), false);
     } else if (jack.state == LINK_NEEDS_ENGINE) {
         halt_glide(daemon);
         give_engine(daemon, jack.rate);
     } else if (jack.state == LINK_WAITING) {
         halt_glide(daemon);
-        store_stop_engine(store);
+        setup_stop(&daemon->setup);
     } else if (jack.state == LINK_FAILED) {
         daemon_stop(daemon, EXIT_FAILED);
     }
@@ -100,7 +97,7 @@ void daemon_follow_jack(Daemon *daemon)
 
 void daemon_fade_out(const Daemon *daemon)
 {
-    Engine *engine = daemon->is_playing ? daemon->setup.store->engine : NULL;
+    Engine *engine = daemon->is_playing ? setup_engine(&daemon->setup) : NULL;
     const double deadline = steady_clock() + FADE_DEADLINE;
     if (engine)
         engine_mute(engine, true);

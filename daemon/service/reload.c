@@ -21,31 +21,20 @@ static void keep_identity(const Daemon *daemon, Config *config, Report *report)
     config->osc.port = osc->port;
 }
 
-static bool hand_over(Daemon *daemon, const Config *config, Store *store, Report *report)
+static bool hand_over(Daemon *daemon, const Config *config, const Setup *setup, Report *report)
 {
-    Store *old = daemon->setup.store;
     ChannelMap map;
-    JackPlan *plan = jack_plan_create(daemon->name, &config->jack, store->chain);
+    JackPlan *plan = jack_plan_create(daemon->name, &config->jack, setup->store->chain);
     if (!plan)
         return report_no_memory(report);
-    jack_plan_follow(plan, &daemon->config->jack, old->chain, &map);
-    plan->engine = store->engine =
-        engine_succeed(old->engine, old->chain, store->chain, &map, report);
-    if (!store->engine) {
+    jack_plan_follow(plan, &daemon->config->jack, daemon->setup.store->chain, &map);
+    if (!setup_take_over(setup, &daemon->setup, &map, report)) {
         jack_plan_free(plan);
         return false;
     }
-    old->engine = NULL;
+    plan->engine = setup_engine(setup);
     jack_link_replan(daemon->jack, plan);
     return true;
-}
-
-// With no JACK, an engine is made all the same: only that shows whether the chain fits in memory.
-static bool try_engine(Store *store, Report *report)
-{
-    const bool fits = store_start_engine(store, report);
-    store_stop_engine(store);
-    return fits;
 }
 
 static bool replace(Daemon *daemon, Report *report)
@@ -56,8 +45,8 @@ static bool replace(Daemon *daemon, Report *report)
     Store *old = daemon->setup.store;
     if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
         !carry_values(setup.store, &daemon->setup, &unused, report) ||
-        !(old->engine ? hand_over(daemon, config, setup.store, report)
-                      : try_engine(setup.store, report))) {
+        !(setup_engine(&daemon->setup) ? hand_over(daemon, config, &setup, report)
+                                       : setup_fits(&setup, report))) {
         setup_destroy(&setup);
         config_free(config);
         free(unused);
@@ -80,11 +69,10 @@ ReloadResult daemon_reload(Daemon *daemon, Report *report)
 {
     daemon_follow_jack(daemon);
     const LinkStatus jack = jack_link_status(daemon->jack);
-    Engine *engine = daemon->setup.store->engine;
-    if (engine && (jack.state != LINK_RUNNING || jack.is_replanning))
+    Changer *changer = daemon->setup.playing->changer;
+    if (changer &&
+        (jack.state != LINK_RUNNING || !changer_is_ready_for_reload(changer) || jack.is_replanning))
         return RELOAD_LATER;
-    if (engine)
-        engine_free_old(engine);
 
     const bool replaced = replace(daemon, report);
     Report logged = *report;

@@ -15,15 +15,20 @@
 // Seconds allowed on the way out, which is promised to take less than 2: to libjack, and in all.
 static const double CLOSE_DEADLINE = 1.2, EXIT_DEADLINE = 1.9;
 
+static void do_what_waits(Daemon *daemon)
+{
+    if (daemon->is_reload_due)
+        daemon->is_reload_due = daemon_reload(daemon, &(Report){0}) == RELOAD_LATER;
+    control_settle(daemon->control);
+}
+
 static void on_woken(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     Daemon *daemon = context;
     eventfd_read(daemon->event_fd, &(eventfd_t){0});
     daemon_follow_jack(daemon);
-    if (daemon->is_reload_due)
-        daemon->is_reload_due = daemon_reload(daemon, &(Report){0}) == RELOAD_LATER;
-    control_settle(daemon->control);
+    do_what_waits(daemon);
 }
 
 static void on_signal(evutil_socket_t number, short what, void *context)
@@ -41,6 +46,7 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     Daemon *daemon = context;
     supervise(daemon);
+    do_what_waits(daemon); // a reload may be waiting for a transition
     daemon_serve(daemon);
     state_tend(daemon->state, &daemon->setup);
 }

@@ -1,20 +1,33 @@
 #include "daemon/values/setup.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "daemon/values/target.h"
 
+static void destroy_chain(void *chain)
+{
+    chain_destroy(chain);
+}
+
+static bool create_parts(Setup *setup, Chain *chain, Report *report)
+{
+    if (!arena_adopt(&setup->arena, chain, destroy_chain))
+        return report_no_memory(report);
+    setup->store = store_create(chain, report);
+    if (!setup->store)
+        return false;
+    setup->glide = glide_create(setup->store, &setup->arena);
+    setup->playing = ARENA_NEW(&setup->arena, Playing, 1);
+    if (setup->playing)
+        setup->playing->unsent = module_set_create(&setup->arena, chain->module_count);
+    return setup->arena.status == ARENA_OK || report_no_memory(report);
+}
+
 bool setup_create(Setup *setup, const Config *config, double rate, Report *report)
 {
     Chain *chain = chain_create(&config->chain, rate, report);
-    *setup = (Setup){.store = chain ? store_create(chain, report) : NULL};
-    if (setup->store) {
-        setup->glide = glide_create(setup->store, &setup->arena);
-        if (!setup->glide)
-            report_no_memory(report);
-    }
-    if (setup->glide &&
+    *setup = (Setup){0};
+    if (chain && create_parts(setup, chain, report) &&
         map_build(&setup->map, config->osc.map, setup->store, &setup->arena, report) &&
         !report->errors)
         return true;
@@ -33,40 +46,11 @@ bool setup_for_jack(Setup *setup, const Config *config, double rate, Report *rep
 
 void setup_destroy(Setup *setup)
 {
-    arena_free(&setup->arena);
+    if (setup->playing)
+        changer_destroy(setup->playing->changer);
     store_destroy(setup->store);
+    arena_free(&setup->arena);
     *setup = (Setup){0};
-}
-
-void setup_commit(const Setup *setup, double now)
-{
-    if (!setup->store->engine) // nothing sounds, so there is nothing to glide from
-        glide_ask(setup->glide, 0);
-    glide_note_commit(setup->glide, now);
-    store_commit(setup->store);
-}
-
-void setup_roll_back(const Setup *setup)
-{
-    glide_ask(setup->glide, 0);
-    store_roll_back(setup->store);
-}
-
-bool setup_flush(const Setup *setup, double time)
-{
-    Store *store = setup->store;
-    if (!store->unsent.count)
-        return true;
-    if (!store_can_flush(store))
-        return false;
-    for (unsigned i = 0; i < store->unsent.count; i++) {
-        const Module *module = glide_module(setup->glide, store->unsent.members[i]);
-        const double least = glide_take_smoothing(setup->glide, module->index);
-        engine_stage(store->engine, module, time, fmax(number(&module->common[SMOOTHING]), least));
-    }
-    engine_publish(store->engine);
-    module_set_clear(&store->unsent);
-    return true;
 }
 
 MessageKind setup_kind_of(const Setup *setup, const Message *message)

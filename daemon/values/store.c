@@ -1,4 +1,4 @@
-// Transactions, and the life of the engine.
+// Transactions.
 #include "daemon/values/store.h"
 
 #include <string.h>
@@ -168,8 +168,6 @@ static void end_transaction(Store *store)
 void store_commit(Store *store)
 {
     store->commits += store->touched.count != 0;
-    for (unsigned i = 0; store->engine && i < store->touched.count; i++)
-        module_set_add(&store->unsent, store->touched.members[i]);
     end_transaction(store);
 }
 
@@ -185,36 +183,4 @@ void store_roll_back(Store *store)
         }
     }
     end_transaction(store);
-}
-
-bool store_can_flush(const Store *store)
-{
-    return !store->engine || engine_has_room(store->engine);
-}
-
-bool store_start_engine(Store *store, Report *report)
-{
-    store_stop_engine(store);
-    store->engine = engine_create(store->chain, report);
-    return store->engine != NULL;
-}
-
-void store_stop_engine(Store *store)
-{
-    engine_destroy(store->engine);
-    store->engine = NULL;
-    module_set_clear(&store->unsent);
-    for (Entry *entry = store->entries; entry < store->entries + store->entry_count; entry++) {
-        const Param *param = entry->value->param;
-        for (size_t i = 0;
-             entry->module->type->read && param->flags & READ_ONLY && i < value_size(entry->value);
-             i++)
-            entry->value->numbers[i] = param->initial; // a meter has nothing to measure now
-    }
-}
-
-void store_read_meters(Store *store)
-{
-    for (unsigned i = 0; store->engine && i < store->chain->module_count; i++)
-        engine_read(store->engine, &store->chain->modules[i]);
 }

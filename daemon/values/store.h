@@ -1,12 +1,12 @@
-// Every value of a chain. Changes are made in transactions, checked as a whole, and then sent to
-// the engine if there is one. All of it belongs to the control thread.
+// Every value of a chain. Changes are made in transactions, and checked as a whole.
+// All of it belongs to the control thread.
 //
 // The chain's values are what plays. For a frequency the store also keeps what was asked for, which
 // is higher if the sample rate is too low for it. That is what is saved, and carried to a new rate.
 #pragma once
 
 #include "daemon/base/message.h"
-#include "dsp/engine/engine.h"
+#include "dsp/chain/chain.h"
 
 enum { MAX_PATH_SEGMENTS = 2 };
 
@@ -40,15 +40,12 @@ void module_set_clear(ModuleSet *set);
 
 typedef struct {
     Chain *chain;
-    Engine *engine; // NULL while nothing plays
     Entry *entries; // module by module
     unsigned entry_count;
     unsigned *first_entry; // for each module, and one past the last
     ModuleSet touched;     // written to by the transaction
-    ModuleSet unsent;      // committed, and not yet sent to the engine
-    bool
-        restoring; // the transaction brings back saved values, so Rules.why_idle does not refuse it
-    unsigned commits; // counts those that wrote something
+    bool restoring;        // the transaction brings back saved values, so it may set idle ones
+    unsigned commits;      // counts those that wrote something
     Arena arena;
 } Store;
 
@@ -62,13 +59,9 @@ static inline Entry *store_end(const Store *store, unsigned module)
     return store_first(store, module + 1);
 }
 
-// Takes over the chain, even on failure, which gives NULL.
+// The chain must outlive it. NULL on failure.
 Store *store_create(Chain *chain, Report *report);
-void store_destroy(Store *store); // and its engine
-
-// Makes a new engine, settled at the present values, or frees the one there is.
-MUST_USE bool store_start_engine(Store *store, Report *report);
-void store_stop_engine(Store *store);
+void store_destroy(Store *store);
 
 // The one way to change a value; a transaction begins with its first write. The numbers are
 // clipped and rounded here, and the module's rules then bring its other values into line.
@@ -91,15 +84,9 @@ void store_undo_group(Store *store, unsigned module, const Value *group, const d
 // Do the modules' rules allow the result of the transaction?
 MUST_USE bool store_check(const Store *store, Refusal *refusal);
 
-// Where a glide may be asked for or under way, use setup_commit() and setup_roll_back().
+// For values that are playing, use setup_commit() and setup_roll_back().
 void store_commit(Store *store);
 void store_roll_back(Store *store);
-
-// Would setup_flush() succeed, whatever is committed first?
-bool store_can_flush(const Store *store);
-
-// Brings the read-only values up to date.
-void store_read_meters(Store *store);
 
 static inline size_t entry_bytes(const Entry *entry)
 {

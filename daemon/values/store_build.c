@@ -80,20 +80,14 @@ static void add_modules(Store *store)
     }
 }
 
-static void destroy_chain(void *chain)
-{
-    chain_destroy(chain);
-}
-
 Store *store_create(Chain *chain, Report *report)
 {
     Arena arena = {.budget = &chain->budget};
-    Store *store = arena_adopt(&arena, chain, destroy_chain) ? ARENA_NEW(&arena, Store, 1) : NULL;
+    Store *store = ARENA_NEW(&arena, Store, 1);
     if (store) {
         *store = (Store){.chain = chain,
                          .first_entry = ARENA_NEW(&arena, unsigned, chain->module_count + 1),
-                         .touched = module_set_create(&arena, chain->module_count),
-                         .unsent = module_set_create(&arena, chain->module_count)};
+                         .touched = module_set_create(&arena, chain->module_count)};
         store->arena = arena;
         if (arena.status == ARENA_OK) {
             add_modules(store);
@@ -111,8 +105,6 @@ Store *store_create(Chain *chain, Report *report)
 
 void store_destroy(Store *store)
 {
-    if (store) {
-        engine_destroy(store->engine);
+    if (store)
         arena_free(&store->arena);
-    }
 }

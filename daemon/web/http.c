@@ -270,6 +270,6 @@ void web_close(Web *web)
         event_free(web->ticker);
     if (web->http)
         MHD_stop_daemon(web->http);
-    scope_stop(&web->scope, web_store(web));
+    scope_stop(&web->scope, control_setup(web->control));
     free(web);
 }

@@ -103,11 +103,12 @@ static bool tell_monitor(Web *web)
     const bool wants_levels = is_listened_to(web, LEVELS_PATH);
     const bool wants_spectrum = is_listened_to(web, SPECTRUM_PATH);
     if (!wants_levels && !wants_spectrum) {
-        scope_stop(&web->scope, web_store(web));
+        scope_stop(&web->scope, control_setup(web->control));
         return false;
     }
-    tell(web, &(Message){LEVELS_PATH, args, scope_levels(web_store(web), args), 0}, true);
-    if (scope_listen(&web->scope, web_store(web)) && wants_spectrum)
+    tell(web, &(Message){LEVELS_PATH, args, scope_levels(control_setup(web->control), args), 0},
+         true);
+    if (scope_listen(&web->scope, control_setup(web->control)) && wants_spectrum)
         tell(web, &(Message){SPECTRUM_PATH, args, scope_spectrum(&web->scope, args), 0}, true);
     return true;
 }

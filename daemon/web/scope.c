@@ -15,12 +15,12 @@ unsigned scope_level_count(const Chain *chain)
     return chain->inputs + chain->module_count + chain->output.format.channels;
 }
 
-unsigned scope_levels(const Store *store, Arg *levels)
+unsigned scope_levels(const Setup *setup, Arg *levels)
 {
-    const unsigned count = scope_level_count(store->chain);
+    const unsigned count = scope_level_count(setup->store->chain);
     for (unsigned i = 0; i < count; i++)
-        levels[i] =
-            level_arg(store->engine ? monitor_take_peak(engine_monitor(store->engine), i) : 0);
+        levels[i] = level_arg(
+            setup_engine(setup) ? monitor_take_peak(engine_monitor(setup_engine(setup)), i) : 0);
     return count;
 }
 
@@ -43,12 +43,12 @@ static bool make_room(Scope *scope, double rate)
     return true;
 }
 
-bool scope_listen(Scope *scope, const Store *store)
+bool scope_listen(Scope *scope, const Setup *setup)
 {
-    if (scope->rate != store->chain->rate && !make_room(scope, store->chain->rate))
+    if (scope->rate != setup->store->chain->rate && !make_room(scope, setup->store->chain->rate))
         return false;
     const size_t size = scope->spectrum.transform.size;
-    Monitor *monitor = store->engine ? engine_monitor(store->engine) : NULL;
+    Monitor *monitor = setup_engine(setup) ? engine_monitor(setup_engine(setup)) : NULL;
     float piece[MOST_HEARD][PIECE];
     scope->channels = monitor ? monitor->heard : 0;
     if (!monitor)
@@ -66,10 +66,10 @@ bool scope_listen(Scope *scope, const Store *store)
     return true;
 }
 
-void scope_stop(Scope *scope, const Store *store)
+void scope_stop(Scope *scope, const Setup *setup)
 {
-    if (store->engine)
-        engine_monitor(store->engine)->is_wanted = false;
+    if (setup_engine(setup))
+        engine_monitor(setup_engine(setup))->is_wanted = false;
     spectrum_free(&scope->spectrum);
     *scope = (Scope){0};
 }

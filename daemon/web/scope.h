@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/offline/spectrum.h"
-#include "daemon/values/store.h"
+#include "daemon/values/setup.h"
 
 #define LEVELS_PATH "/weft/monitor/levels"
 #define SPECTRUM_PATH "/weft/monitor/spectrum"
@@ -20,12 +20,12 @@ typedef struct {
 
 // The peaks since the last call, in dBFS: of each input, each module and each output. Returns how
 // many, which is scope_level_count().
-unsigned scope_levels(const Store *store, Arg *levels);
+unsigned scope_levels(const Setup *setup, Arg *levels);
 unsigned scope_level_count(const Chain *chain);
 
 // Has the engine's monitor on, and takes what it has heard. False if memory runs out.
-bool scope_listen(Scope *scope, const Store *store);
-void scope_stop(Scope *scope, const Store *store);
+bool scope_listen(Scope *scope, const Setup *setup);
+void scope_stop(Scope *scope, const Setup *setup);
 
 // Then: the strongest sine of any output in each band from 20 Hz to 20 kHz, in dBFS.
 unsigned scope_spectrum(Scope *scope, Arg bands[SPECTRUM_BANDS]);

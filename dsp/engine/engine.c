@@ -4,137 +4,164 @@
 #include "dsp/base/denormals.h"
 #include "dsp/engine/engine_state.h"
 
-// Changes are sent little more than a period ahead. One further off means that the clock has
+// Commands are sent little more than a period ahead. One further off means that the clock has
 // jumped, and it must not hold up those behind it.
 enum { FURTHEST_AHEAD = 1 << 17 };
 
-// Takes the changes that are due `done` samples into the period. Returns how much of `count`
+static void retune(Engine *engine, Graph *graph, const EngineCommand *command)
+{
+    Node *node = &graph->nodes[command->index];
+    ring_take(&engine->commands, node->unit->tuning, command->size);
+    node_receive(node, command->bypass, command->is_retuned,
+                 (Span){engine->audio.now, command->smoothing});
+}
+
+static void obey(Engine *engine, const EngineCommand *command)
+{
+    AudioSide *audio = &engine->audio;
+    Transition *transition = audio->transition;
+    if (command->kind == COMMAND_RETUNE) {
+        retune(engine, audio->graph, command);
+    } else if (command->kind == COMMAND_BEGIN_TRANSITION) {
+        audio->transition = command->transition;
+        audio->graph = command->transition->graph;
+        transition_begin(command->transition, audio->now);
+    } else if (!transition) {
+        ring_skip(&engine->commands, command->size);
+    } else if (command->kind == COMMAND_RETUNE_OLD) {
+        retune(engine, transition->old, command);
+    } else if (command->kind == COMMAND_TRIM) {
+        ramp_to(&transition->crossings[command->index].trim, command->factor,
+                (Span){audio->now, command->smoothing});
+    } else if (audio->now < transition->fade.span.start) {
+        transition->fade.span.start = audio->now;
+    }
+}
+
+static void note_landing(AudioSide *audio)
+{
+    const size_t number = atomic_load_explicit(&audio->commands_taken, memory_order_relaxed) + 1;
+    atomic_store_explicit(&audio->landings[number % LANDINGS], audio->now, memory_order_relaxed);
+    atomic_store_explicit(&audio->commands_taken, number, memory_order_release);
+}
+
+// Obeys the commands that are due `done` samples into the period. Returns how much of `count`
 // comes before the next one.
-static unsigned take_changes(Engine *engine, Clock clock, unsigned done, unsigned count)
+static unsigned take_commands(Engine *engine, Clock clock, unsigned done, unsigned count)
 {
     // Counted once, so that a busy sender cannot keep us here.
-    for (size_t waiting = ring_waiting(&engine->changes); waiting;) {
-        Change change;
-        ring_peek(&engine->changes, &change, sizeof change);
-        const double ahead = (change.time - clock.start) / clock.per_sample + 0.5 - done;
+    for (size_t waiting = ring_waiting(&engine->commands); waiting;) {
+        EngineCommand command;
+        ring_peek(&engine->commands, &command, sizeof command);
+        const double ahead = (command.time - clock.start) / clock.per_sample + 0.5 - done;
         if (ahead >= 1 && ahead < FURTHEST_AHEAD)
             return ahead < count ? (unsigned)ahead : count;
 
-        Node *node = &engine->graph.nodes[change.node];
-        ring_take(&engine->changes, &change, sizeof change);
-        ring_take(&engine->changes, node->unit->tuning, node->tuning_size);
-        node_receive(node, change.bypass, change.checksum, (Span){engine->now, change.smoothing});
-        waiting -= sizeof change + node->tuning_size;
+        note_landing(&engine->audio);
+        ring_skip(&engine->commands, sizeof command);
+        obey(engine, &command);
+        waiting -= sizeof command + command.size;
     }
     return count;
 }
 
-static void take_inputs(const Graph *graph, const float *const *in, const unsigned *places,
-                        unsigned offset, unsigned count)
+static void take_inputs(const Schedule *schedule, const float *const *in, unsigned offset,
+                        unsigned count)
 {
-    for (unsigned i = 0; i < graph->input.format.channels; i++)
-        kernels->sanitize(graph->input.planes[i], in[places ? places[i] : i] + offset, FLT_MAX,
-                          count);
+    for (const Inlet *inlet = schedule->inlets; inlet < schedule->inlets + schedule->inlet_count;
+         inlet++)
+        kernels->sanitize(inlet->plane, in[inlet->input] + offset, FLT_MAX, count);
 }
 
-static void give_outputs(const Engine *engine, float *const *out, unsigned offset, unsigned count)
+static void give_outputs(const Engine *engine, const Wire *output, float *const *out,
+                         unsigned offset, unsigned count)
 {
-    const Wire *output = &engine->graph.output;
+    const AudioSide *audio = &engine->audio;
+    const Block block = {.now = audio->now, .count = count, .scratch = &audio->graph->scratch};
+    const bool is_faded = audio->level.to != 1 || !ramp_is_steady(&audio->level, &block);
     for (unsigned i = 0; i < engine->output_count; i++) {
         if (i < output->format.channels)
             kernels->sanitize(out[i] + offset, output->planes[i], FLT_MAX, count);
         else
             kernels->fill(out[i] + offset, 0, count);
+        if (is_faded)
+            ramp_scale(&audio->level, &block, out[i] + offset, out[i] + offset);
     }
 }
 
-static void mix_in_old(const Engine *engine, float *const *out, unsigned offset, unsigned count)
+// A piece ends where the crossfade begins, and where it ends.
+static unsigned transition_piece(const Transition *transition, uint64_t now, unsigned count)
 {
-    const Wire *old = &engine->old->graph.output;
-    const float *weights = engine->handover.weights;
-    bool has_old[2 * MAX_CHANNELS] = {0};
-    for (unsigned i = 0; i < old->format.channels; i++) {
-        float *to = out[engine->map.outputs[i]] + offset;
-        has_old[engine->map.outputs[i]] = true;
-        kernels->blend(to, old->planes[i], to, weights, count);
-        kernels->sanitize(to, to, FLT_MAX, count);
-    }
-    for (unsigned i = 0; i < engine->output_count; i++)
-        if (!has_old[i])
-            kernels->multiply(out[i] + offset, out[i] + offset, weights, count);
+    const Span fade = transition->fade.span;
+    return count_before(fade.start, now, count_before(span_end(fade), now, count));
 }
 
-// Both of these play at most `count` samples, and return how many.
-static unsigned run_alone(Engine *engine, const float *const *in, float *const *out,
-                          unsigned offset, unsigned count)
+static void end_transition_if_due(AudioSide *audio)
 {
-    count = graph_piece(&engine->graph, engine->now, count);
-    take_inputs(&engine->graph, in, NULL, offset, count);
+    if (audio->transition && audio->now >= span_end(audio->transition->fade.span)) {
+        audio->transition = NULL;
+        atomic_fetch_add_explicit(&audio->transitions_ended, 1, memory_order_release);
+    }
+}
+
+// Plays at most `count` samples, and returns how many.
+static unsigned play_piece(Engine *engine, const float *const *in, float *const *out,
+                           unsigned offset, unsigned count)
+{
+    AudioSide *audio = &engine->audio;
+    const Schedule *schedule = &audio->graph->schedule;
+    if (audio->transition) {
+        schedule = &audio->transition->schedule;
+        count = transition_piece(audio->transition, audio->now, count);
+    }
+    count = schedule_piece(schedule, audio->now, count);
+    take_inputs(schedule, in, offset, count);
     if (engine->monitor.is_on)
-        monitor_inputs(&engine->monitor, count);
-    graph_run(&engine->graph, engine->now, count);
-    give_outputs(engine, out, offset, count);
+        monitor_inputs(&engine->monitor, &audio->graph->input, count);
+    schedule_run(schedule, &audio->observer, audio->now, count);
+    give_outputs(engine, &schedule->output, out, offset, count);
+    if (engine->monitor.is_on)
+        monitor_outputs(&engine->monitor, out, offset, count);
+    audio->now += count;
+    end_transition_if_due(audio);
     return count;
 }
 
-static unsigned run_with_old(Engine *engine, const float *const *in, float *const *out,
-                             unsigned offset, unsigned count)
+// What the old engine had yet to take is due now, since its graph plays on for a while.
+static void take_over(AudioSide *audio)
 {
-    count = handover_piece(&engine->handover, &engine->graph, engine->now, count);
-    take_inputs(&engine->graph, in, NULL, offset, count);
-    take_inputs(&engine->old->graph, in, engine->map.inputs, offset, count);
-    handover_run(&engine->handover, &engine->graph, engine->now, count);
-    give_outputs(engine, out, offset, count);
-    mix_in_old(engine, out, offset, count);
-    if (handover_is_over(&engine->handover, engine->now + count))
-        atomic_store_explicit(&engine->phase, HANDOVER_OVER, memory_order_release);
-    return count;
+    Engine *old = audio->predecessor;
+    take_commands(old, (Clock){.start = DBL_MAX, .per_sample = 1}, 0, 0);
+    audio->now = old->audio.now;
+    audio->level = old->audio.level;
+    audio->predecessor = NULL;
+    atomic_store_explicit(&audio->played, audio->now, memory_order_relaxed);
+    atomic_store_explicit(&audio->has_begun, true, memory_order_release);
 }
 
-static void apply_level(const Engine *engine, float *const *out, unsigned offset, unsigned count)
+static void follow_mute(Engine *engine)
 {
-    const Block block = {.now = engine->now, .count = count, .scratch = &engine->graph.scratch};
-    if (engine->level.to == 1 && ramp_is_steady(&engine->level, &block))
-        return;
-    for (unsigned i = 0; i < engine->output_count; i++)
-        ramp_scale(&engine->level, &block, out[i] + offset, out[i] + offset);
-}
-
-static HandoverPhase phase_of(const Engine *engine)
-{
-    return atomic_load_explicit(&engine->phase, memory_order_relaxed);
-}
-
-static void begin_period(Engine *engine)
-{
-    if (phase_of(engine) == HANDOVER_DUE) {
-        engine->now = engine->old->now;
-        engine->level = engine->old->level;
-        handover_begin(&engine->handover, engine->now);
-        atomic_store_explicit(&engine->phase, HANDOVER_RUNNING, memory_order_relaxed);
-    }
-    const bool muted = atomic_load_explicit(&engine->muted, memory_order_relaxed);
-    ramp_to(&engine->level, !muted, (Span){engine->now, engine->now ? engine->mute_length : 0});
-    atomic_store_explicit(&engine->silent, muted && engine->now >= span_end(engine->level.span),
+    AudioSide *audio = &engine->audio;
+    const uint64_t now = audio->now;
+    const bool is_muted = atomic_load_explicit(&engine->is_muted, memory_order_relaxed);
+    ramp_to(&audio->level, !is_muted, (Span){now, now ? engine->mute_length : 0});
+    atomic_store_explicit(&audio->is_silent, is_muted && now >= span_end(audio->level.span),
                           memory_order_relaxed);
 }
 
 void engine_process(Engine *engine, const float *const *in, float *const *out, unsigned count,
                     Clock clock)
 {
+    AudioSide *audio = &engine->audio;
     const FloatMode mode = denormals_off();
-    begin_period(engine);
-    monitor_begin(&engine->monitor, &engine->graph);
+    if (audio->predecessor)
+        take_over(audio);
+    follow_mute(engine);
+    monitor_begin(&engine->monitor, &audio->observer);
     unsigned done = 0;
-    do {
-        const unsigned until_change = take_changes(engine, clock, done, count - done);
-        const unsigned piece = (phase_of(engine) == HANDOVER_OVER ? run_alone : run_with_old)(
-            engine, in, out, done, until_change);
-        apply_level(engine, out, done, piece);
-        if (engine->monitor.is_on)
-            monitor_outputs(&engine->monitor, out, done, piece);
-        engine->now += piece;
-        done += piece;
-    } while (done < count);
+    do
+        done += play_piece(engine, in, out, done, take_commands(engine, clock, done, count - done));
+    while (done < count);
+    atomic_store_explicit(&audio->played, audio->now, memory_order_relaxed);
     denormals_restore(mode);
 }

@@ -1,8 +1,10 @@
 // A running chain, between the thread that controls it and the thread that plays it.
-// JACK and `weftd render` drive the same engine.
+// JACK and `weftd render` drive the same engine. It plays what it is sent, and judges nothing:
+// changes come to it through dsp/change.
 #pragma once
 
 #include "dsp/engine/monitor.h"
+#include "dsp/engine/transition.h"
 
 typedef struct Engine Engine;
 
@@ -19,42 +21,60 @@ typedef struct {
 // Starts settled at the chain's present values. NULL, with the reason in `report`, on failure.
 Engine *engine_create(const Chain *chain, Report *report);
 
-// Where an old engine's channels stand in the arrays that its successor is played with. Those
-// begin with the successor's own channels; the ones that only the old engine has come after.
-typedef struct {
-    unsigned inputs[MAX_CHANNELS], outputs[MAX_CHANNELS];
-    unsigned output_count; // of both together
-} ChannelMap;
-
-// Makes an engine that takes over from a playing one, with no gap or click (see handover.h), once
-// it is played in its place. On success it owns `old`, which must have taken over itself.
-Engine *engine_succeed(Engine *old, const Chain *old_chain, const Chain *chain,
-                       const ChannelMap *map, Report *report);
+// Makes an engine for the plan's chain that takes over from `old` by a transition, once it is
+// played in its place. On success it owns `old`, which must have no transition of its own.
+Engine *engine_succeed(Engine *old, const TransitionPlan *plan, Report *report);
 
 // From then on the audio thread has let go of the old engine, and plays silence to the outputs
 // that were only its. Any thread may ask.
 bool engine_has_taken_over(const Engine *engine);
-void engine_free_old(Engine *engine);
 
 // The audio thread must have let go of it.
 void engine_destroy(Engine *engine);
 
-// Is there room in the ring to stage every module once?
+// Is there room in the ring for all that one change can send?
 bool engine_has_room(const Engine *engine);
 
-// Puts a module's present values in the ring, to take effect at `time`, but not before those
-// staged earlier. The change takes `smoothing` ms. The audio thread sees nothing until
-// engine_publish(), so all that is staged for one time lands on one sample.
-void engine_stage(Engine *engine, const Module *module, double time, double smoothing);
+// What one module is told.
+typedef struct {
+    const void *tuning;
+    bool bypass;
+    bool is_retuned;    // the tuning differs from the last
+    unsigned smoothing; // samples
+} Retuning;
+
+// These put a command in the ring, to take effect at `time`, but not before those put there
+// earlier. The audio thread sees nothing until engine_publish(), so all that is sent for one time
+// lands on one sample.
+// This one returns a receipt, which is never 0.
+size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retuning);
+// Begins a transition to a new graph of the same chain. There must be none under way.
+MUST_USE bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan,
+                             Report *report);
+// During a transition: retunes a module of the old graph, trims a crossing, or ends the warm-up.
+void engine_retune_old(Engine *engine, double time, unsigned module, Retuning retuning);
+void engine_trim(Engine *engine, double time, unsigned crossing, double factor, unsigned smoothing);
+void engine_hurry(Engine *engine, double time);
+
 void engine_publish(Engine *engine);
+
+// Has the audio thread taken what the receipt is for? If so, it did that at `*sample`; for one
+// that hundreds of commands have followed, perhaps earlier.
+bool engine_has_taken(const Engine *engine, size_t receipt, uint64_t *sample);
+
+// How many samples have been played, by this engine and those before it.
+uint64_t engine_now(const Engine *engine);
+
+// The transition that is under way, or NULL. Frees the old graph of one that has ended.
+const Transition *engine_transition(Engine *engine);
 
 // Brings a module's read-only values, such as a meter's, up to date.
 void engine_read(const Engine *engine, Module *module);
 
 Monitor *engine_monitor(Engine *engine);
 
-// For an engine that this thread plays itself.
-void engine_watch(Engine *engine, Stopwatch watch);
+// For an engine that this thread plays itself, and whose monitor is off.
+void engine_observe(Engine *engine, Observer observer);
 
 // Fades all output out or in. Before the first sample, it takes effect at once.
 void engine_mute(Engine *engine, bool muted);

@@ -2,149 +2,201 @@
 #include "dsp/base/maths.h"
 #include "dsp/engine/engine_state.h"
 
-enum { SPARE_RING = 128 * 1024, MUTE_MS = 20 };
+enum { SPARE_RING = 128 * 1024 };
 
-static void make_ring(Engine *engine, const Chain *chain)
+// One change may retune every module in both graphs, and trim every crossing.
+static size_t largest_change(const Chain *chain)
 {
-    size_t largest = 0;
-    for (unsigned i = 0; i < chain->module_count; i++) {
-        const size_t size = chain->modules[i].tuning_size;
-        engine->all_changes += sizeof(Change) + size;
-        largest = size > largest ? size : largest;
-    }
-    engine->tuning = arena_take(&engine->arena, 1, largest);
-    ring_init(&engine->changes, &engine->arena, engine->all_changes + SPARE_RING);
+    size_t bytes = (2 + 2 * transition_most_crossings(chain)) * sizeof(EngineCommand);
+    for (unsigned i = 0; i < chain->module_count; i++)
+        bytes += 2 * (sizeof(EngineCommand) + chain->modules[i].tuning_size);
+    return bytes;
 }
 
-static Engine *engine_new(const Chain *chain, Report *report)
+// Takes over the graph, even on failure.
+static Engine *engine_new(const Chain *chain, Graph *graph, Report *report)
 {
-    Arena arena = {0};
+    if (!graph)
+        return NULL;
+    Arena arena = {.budget = &graph->budget};
     Engine *engine = ARENA_NEW(&arena, Engine, 1);
-    if (!engine) {
-        report_no_memory(report);
+    if (engine) {
+        engine->graph = engine->audio.graph = graph;
+        engine->output_count = chain->output.format.channels;
+        engine->mute_length = (unsigned)(QUICK_FADE * chain->rate);
+        engine->largest_change = largest_change(chain);
+        ring_init(&engine->commands, &arena, engine->largest_change + SPARE_RING);
+        arena.budget = NULL; // the monitor is no part of the graph
+        monitor_init(&engine->monitor, chain, &arena);
+    }
+    if (!engine || arena.status != ARENA_OK) {
+        report_arena(report, 0, &arena);
+        arena_free(&arena);
+        graph_destroy(graph);
         return NULL;
     }
-    engine->budget = chain->budget;
+    arena_prefault(&arena);
     engine->arena = arena;
-    engine->arena.budget = &engine->budget;
-    engine->mute_length = (unsigned)(MUTE_MS * chain->rate / 1000);
-    make_ring(engine, chain); // the arena remembers a failure, and graph_build() reports it
     return engine;
-}
-
-static bool build(Engine *engine, const Chain *chain, const Graph *old, const int *kept,
-                  Report *report)
-{
-    if (!graph_build(&engine->graph, chain, old, kept, &engine->arena, report))
-        return false;
-    engine->arena.budget = NULL; // the graph is within its limit
-    return monitor_init(&engine->monitor, &engine->graph, &engine->arena) ||
-           report_no_memory(report);
 }
 
 Engine *engine_create(const Chain *chain, Report *report)
 {
-    Engine *engine = engine_new(chain, report);
-    if (!engine || !build(engine, chain, NULL, NULL, report)) {
+    return engine_new(chain, graph_create(chain, NULL, NULL, report), report);
+}
+
+static void send(Engine *engine, EngineCommand command)
+{
+    ring_put(&engine->commands, &command, sizeof command);
+    engine->commands_sent++;
+}
+
+static void begin_transition(Engine *engine, double time, Transition *transition)
+{
+    engine->transition = transition;
+    engine->transitions_begun++;
+    send(engine, (EngineCommand){time, COMMAND_BEGIN_TRANSITION, .transition = transition});
+}
+
+Engine *engine_succeed(Engine *old, const TransitionPlan *plan, Report *report)
+{
+    Engine *engine = engine_new(
+        plan->chain, graph_create(plan->chain, old->graph, plan->matches, report), report);
+    Transition *transition = engine ? transition_create(plan, old->graph, engine->graph) : NULL;
+    if (!transition) {
+        if (engine)
+            report_no_memory(report);
         engine_destroy(engine);
         return NULL;
     }
-    engine->output_count = chain->output.format.channels;
-    arena_prefault(&engine->arena);
-    return engine;
-}
-
-static bool keeps_places(const ChannelMap *map, const Chain *old)
-{
-    bool same = true;
-    for (unsigned i = 0; i < old->inputs; i++)
-        same &= map->inputs[i] == i;
-    for (unsigned i = 0; i < old->output.format.channels; i++)
-        same &= map->outputs[i] == i;
-    return same;
-}
-
-Engine *engine_succeed(Engine *old, const Chain *old_chain, const Chain *chain,
-                       const ChannelMap *map, Report *report)
-{
-    Engine *engine = engine_new(chain, report);
-    if (!engine)
-        return NULL;
-    int *kept = ARENA_NEW(&engine->arena, int, chain->module_count);
-    if (kept)
-        handover_match(kept, old_chain, chain, keeps_places(map, old_chain));
-    const bool built = build(engine, chain, &old->graph, kept, report);
-    if (built)
-        handover_prepare(&engine->handover, &old->graph, &engine->graph, chain, kept,
-                         &engine->handover_arena);
-    if (!built || (engine->handover_arena.status != ARENA_OK && !report_no_memory(report))) {
-        engine_destroy(engine);
-        return NULL;
-    }
-    engine->old = old;
-    engine->map = *map;
-    engine->output_count = map->output_count;
-    engine->phase = HANDOVER_DUE;
-    for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
-         module++)
-        if (kept[module->index] >= 0)
-            engine_stage(engine, module, AT_ONCE,
-                         fmax(number(&module->common[SMOOTHING]), MUTE_MS));
+    engine->predecessor = engine->audio.predecessor = old;
+    engine->is_successor = true;
+    engine->output_count = plan->map->output_count;
+    old->graph = NULL; // the transition has it now
+    monitor_inherit(&engine->monitor, &old->monitor, plan);
+    begin_transition(engine, AT_ONCE, transition);
     engine_publish(engine);
-    arena_prefault(&engine->arena);
-    arena_prefault(&engine->handover_arena);
     return engine;
+}
+
+bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan, Report *report)
+{
+    Graph *graph = graph_create(plan->chain, engine->graph, plan->matches, report);
+    Transition *transition = graph ? transition_create(plan, engine->graph, graph) : NULL;
+    if (!transition) {
+        graph_destroy(graph);
+        return false;
+    }
+    engine->graph = graph;
+    begin_transition(engine, time, transition);
+    return true;
+}
+
+static unsigned transitions_ended(const Engine *engine)
+{
+    return atomic_load_explicit(&engine->audio.transitions_ended, memory_order_acquire);
 }
 
 bool engine_has_taken_over(const Engine *engine)
 {
-    return atomic_load_explicit(&engine->phase, memory_order_acquire) == HANDOVER_OVER;
+    return !engine->is_successor || transitions_ended(engine);
 }
 
-void engine_free_old(Engine *engine)
+static void free_transition(Engine *engine)
 {
-    engine_destroy(engine->old);
-    arena_free(&engine->handover_arena);
-    engine->old = NULL;
+    if (engine->transition)
+        graph_destroy(engine->transition->old);
+    transition_destroy(engine->transition);
+    engine_destroy(engine->predecessor);
+    engine->transition = NULL;
+    engine->predecessor = NULL;
+}
+
+const Transition *engine_transition(Engine *engine)
+{
+    if (engine->transition && transitions_ended(engine) == engine->transitions_begun)
+        free_transition(engine);
+    return engine->transition;
 }
 
 void engine_destroy(Engine *engine)
 {
     if (engine) {
-        engine_free_old(engine);
+        free_transition(engine);
+        graph_destroy(engine->graph);
         arena_free(&engine->arena);
     }
 }
 
 bool engine_has_room(const Engine *engine)
 {
-    return ring_space(&engine->changes) >= engine->all_changes;
+    return ring_space(&engine->commands) >= engine->largest_change;
 }
 
-void engine_stage(Engine *engine, const Module *module, double time, double smoothing)
+static void send_retuning(Engine *engine, double time, CommandKind kind, const Graph *graph,
+                          unsigned module, Retuning retuning)
 {
-    const Change change = {
-        .time = time,
-        .checksum = module->type->lingers ? module_checksum(module) : 0,
-        .node = module->index,
-        .smoothing = (unsigned)lround(smoothing * module->rate / 1000),
-        .bypass = module_is_bypassed(module),
-    };
-    if (module->type->tune)
-        module->type->tune(module, engine->tuning);
-    ring_put(&engine->changes, &change, sizeof change);
-    ring_put(&engine->changes, engine->tuning, module->tuning_size);
+    const size_t size = graph->nodes[module].unit->tuning_size;
+    send(engine, (EngineCommand){time, kind, module, retuning.smoothing, (unsigned)size,
+                                 retuning.bypass, .is_retuned = retuning.is_retuned});
+    ring_put(&engine->commands, retuning.tuning, size);
+}
+
+size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retuning)
+{
+    send_retuning(engine, time, COMMAND_RETUNE, engine->graph, module, retuning);
+    return engine->commands_sent;
+}
+
+void engine_retune_old(Engine *engine, double time, unsigned module, Retuning retuning)
+{
+    send_retuning(engine, time, COMMAND_RETUNE_OLD, engine->transition->old, module, retuning);
+}
+
+void engine_trim(Engine *engine, double time, unsigned crossing, double factor, unsigned smoothing)
+{
+    send(engine, (EngineCommand){time, COMMAND_TRIM, crossing, smoothing, .factor = factor});
+}
+
+void engine_hurry(Engine *engine, double time)
+{
+    send(engine, (EngineCommand){.time = time, .kind = COMMAND_HURRY});
 }
 
 void engine_publish(Engine *engine)
 {
-    ring_publish(&engine->changes);
+    ring_publish(&engine->commands);
 }
 
+bool engine_has_taken(const Engine *engine, size_t receipt, uint64_t *sample)
+{
+    const AudioSide *audio = &engine->audio;
+    const bool is_taken =
+        atomic_load_explicit(&audio->commands_taken, memory_order_acquire) - receipt < SIZE_MAX / 2;
+    *sample = atomic_load_explicit(&audio->landings[receipt % LANDINGS], memory_order_relaxed);
+    return is_taken;
+}
+
+uint64_t engine_now(const Engine *engine)
+{
+    if (engine->predecessor &&
+        !atomic_load_explicit(&engine->audio.has_begun, memory_order_acquire))
+        return engine_now(engine->predecessor);
+    return atomic_load_explicit(&engine->audio.played, memory_order_relaxed);
+}
+
+// During a transition, the module that is heard is the old one.
 void engine_read(const Engine *engine, Module *module)
 {
-    if (module->type->read)
-        module->type->read(engine->graph.nodes[module->index].unit->state, module);
+    if (!module->type->read)
+        return;
+    const Transition *transition = engine->transition;
+    const int twin = transition && transitions_ended(engine) != engine->transitions_begun
+                         ? transition->matches[module->index].twin
+                         : NO_MODULE;
+    const Node *node =
+        twin == NO_MODULE ? &engine->graph->nodes[module->index] : &transition->old->nodes[twin];
+    module->type->read(node->unit->state, module);
 }
 
 Monitor *engine_monitor(Engine *engine)
@@ -152,17 +204,17 @@ Monitor *engine_monitor(Engine *engine)
     return &engine->monitor;
 }
 
-void engine_watch(Engine *engine, Stopwatch watch)
+void engine_observe(Engine *engine, Observer observer)
 {
-    engine->graph.watch = watch;
+    engine->audio.observer = observer;
 }
 
 void engine_mute(Engine *engine, bool muted)
 {
-    atomic_store_explicit(&engine->muted, muted, memory_order_relaxed);
+    atomic_store_explicit(&engine->is_muted, muted, memory_order_relaxed);
 }
 
 bool engine_is_silent(const Engine *engine)
 {
-    return atomic_load_explicit(&engine->silent, memory_order_relaxed);
+    return atomic_load_explicit(&engine->audio.is_silent, memory_order_relaxed);
 }

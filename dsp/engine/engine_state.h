@@ -3,39 +3,63 @@
 
 #include "dsp/base/ring.h"
 #include "dsp/engine/engine.h"
-#include "dsp/engine/handover.h"
 
-// In the ring, the node's tuning follows this.
+typedef enum {
+    COMMAND_RETUNE,
+    COMMAND_BEGIN_TRANSITION,
+    // These three are passed over if the transition has ended meanwhile.
+    COMMAND_RETUNE_OLD,
+    COMMAND_TRIM,
+    COMMAND_HURRY,
+} CommandKind;
+
+// In the ring, `size` bytes of a tuning follow this.
 typedef struct {
     double time;
-    uint64_t checksum;
-    unsigned node;
+    CommandKind kind;
+    unsigned index;     // of the module, or of the crossing
     unsigned smoothing; // samples
-    bool bypass;
-} Change;
+    unsigned size;
+    bool bypass, is_retuned;
+    union {
+        double factor;
+        Transition *transition;
+    };
+} EngineCommand;
 
-typedef enum { HANDOVER_OVER, HANDOVER_DUE, HANDOVER_RUNNING } HandoverPhase;
+enum { LANDINGS = 256 };
+
+// All that the audio thread writes, but for the modules' own states.
+typedef struct {
+    Graph *graph;
+    Transition *transition; // to `graph`, or NULL
+    Engine *predecessor;    // until the first period
+    Observer observer;
+    uint64_t now;
+    Ramp level;
+
+    // For the control thread to read.
+    _Atomic uint64_t played;
+    atomic_size_t commands_taken;
+    _Atomic uint64_t landings[LANDINGS]; // the samples of the last commands, by their numbers
+    atomic_uint transitions_ended;
+    atomic_bool has_begun, is_silent;
+} AudioSide;
 
 struct Engine {
-    Ring changes;
+    Ring commands;
     Monitor monitor;
-    Graph graph;
-    uint64_t now;
-    unsigned output_count;
-
-    _Atomic HandoverPhase phase;
-    Engine *old;
-    Handover handover;
-    ChannelMap map;
-
-    atomic_bool muted;  // written by the control thread
-    atomic_bool silent; // written by the audio thread
-    Ramp level;
-    unsigned mute_length;
+    AudioSide audio;
+    unsigned output_count, mute_length;
+    bool is_successor;
+    atomic_bool is_muted;
 
     // The control thread's own.
-    Arena arena, handover_arena;
-    size_t budget;
-    size_t all_changes; // bytes, for one of each module
-    void *tuning;       // room for the largest
+    Graph *graph;           // the newest
+    Transition *transition; // to it, until its end has been noticed
+    Engine *predecessor;    // likewise
+    unsigned transitions_begun;
+    size_t commands_sent;
+    size_t largest_change; // bytes in the ring
+    Arena arena;
 };

@@ -4,14 +4,36 @@
 
 enum { KEPT_SAMPLES = 16384 }; // a twelfth of a second at 192 kHz
 
-bool monitor_init(Monitor *monitor, const Graph *graph, Arena *arena)
+void monitor_init(Monitor *monitor, const Chain *chain, Arena *arena)
 {
-    monitor->graph = graph;
-    monitor->peak_count =
-        graph->input.format.channels + graph->node_count + graph->output.format.channels;
-    monitor->peaks = ARENA_NEW(arena, _Atomic float, monitor->peak_count);
-    monitor->heard = smaller(graph->output.format.channels, MOST_HEARD);
-    return ring_init(&monitor->sound, arena, sizeof(float) * KEPT_SAMPLES * monitor->heard);
+    monitor->inputs = chain->inputs;
+    monitor->modules = chain->module_count;
+    monitor->outputs = chain->output.format.channels;
+    const unsigned count = monitor->inputs + monitor->modules + monitor->outputs;
+    monitor->peaks = ARENA_NEW(arena, _Atomic float, count);
+    monitor->taken = ARENA_NEW(arena, float, count);
+    monitor->heard = smaller(monitor->outputs, MOST_HEARD);
+    ring_init(&monitor->sound, arena, sizeof(float) * KEPT_SAMPLES * monitor->heard);
+}
+
+static void inherit_ports(float *taken, unsigned count, const float *old, unsigned old_count,
+                          const unsigned *places)
+{
+    for (unsigned i = 0; i < old_count; i++)
+        if (places[i] < count)
+            taken[places[i]] = old[i];
+}
+
+void monitor_inherit(Monitor *monitor, const Monitor *old, const TransitionPlan *plan)
+{
+    float *modules = monitor->taken + monitor->inputs;
+    const float *old_modules = old->taken + old->inputs;
+    monitor->is_wanted = old->is_wanted;
+    inherit_ports(monitor->taken, monitor->inputs, old->taken, old->inputs, plan->map->inputs);
+    for (unsigned i = 0; i < monitor->modules; i++)
+        modules[i] = plan->matches[i].twin == NO_MODULE ? 0 : old_modules[plan->matches[i].twin];
+    inherit_ports(modules + monitor->modules, monitor->outputs, old_modules + old->modules,
+                  old->outputs, plan->map->outputs);
 }
 
 // If the control thread takes the peak between the load and the store, it sees it twice: no harm.
@@ -22,36 +44,36 @@ static void note(Monitor *monitor, unsigned index, const float *samples, unsigne
     atomic_store_explicit(&monitor->peaks[index], level.peak, memory_order_relaxed);
 }
 
-static void note_node(void *context, int node)
+static void note_step(void *context, const Step *step)
 {
     Monitor *monitor = context;
-    if (node < 0 || monitor->graph->nodes[node].block.output.format.size)
+    if (!step || step->kind != STEP_RUN || step->node->block.output.format.size)
         return;
-    const Block *block = &monitor->graph->nodes[node].block;
+    const Block *block = &step->node->block;
     for (unsigned plane = 0; plane < block_out_planes(block); plane++)
-        note(monitor, monitor->graph->input.format.channels + (unsigned)node,
-             block_out(block, plane), block->count);
+        note(monitor, monitor->inputs + (unsigned)step->module, block_out(block, plane),
+             block->count);
 }
 
-void monitor_begin(Monitor *monitor, Graph *graph)
+void monitor_begin(Monitor *monitor, Observer *observer)
 {
     if (monitor->is_on == atomic_load_explicit(&monitor->is_wanted, memory_order_relaxed))
         return;
     monitor->is_on = !monitor->is_on;
-    graph->watch = (Stopwatch){monitor->is_on ? note_node : NULL, monitor};
+    *observer = (Observer){monitor->is_on ? note_step : NULL, monitor};
 }
 
-void monitor_inputs(Monitor *monitor, unsigned count)
+void monitor_inputs(Monitor *monitor, const Wire *input, unsigned count)
 {
-    for (unsigned i = 0; i < monitor->graph->input.format.channels; i++)
-        note(monitor, i, monitor->graph->input.planes[i], count);
+    for (unsigned i = 0; i < monitor->inputs; i++)
+        note(monitor, i, input->planes[i], count);
 }
 
 void monitor_outputs(Monitor *monitor, float *const *out, unsigned offset, unsigned count)
 {
-    const unsigned outputs = monitor->graph->output.format.channels;
-    for (unsigned i = 0; i < outputs; i++)
-        note(monitor, monitor->peak_count - outputs + i, out[i] + offset, count);
+    for (unsigned i = 0; i < monitor->outputs; i++)
+        note(monitor, monitor->inputs + monitor->modules + i, out[i] + offset, count);
+    atomic_store_explicit(&monitor->has_measured, true, memory_order_release);
     if (!count ||
         ring_space(&monitor->sound) < sizeof count + sizeof(float) * count * monitor->heard)
         return;
@@ -63,7 +85,10 @@ void monitor_outputs(Monitor *monitor, float *const *out, unsigned offset, unsig
 
 float monitor_take_peak(Monitor *monitor, unsigned index)
 {
-    return atomic_exchange_explicit(&monitor->peaks[index], 0, memory_order_relaxed);
+    if (atomic_load_explicit(&monitor->has_measured, memory_order_acquire))
+        monitor->taken[index] =
+            atomic_exchange_explicit(&monitor->peaks[index], 0, memory_order_relaxed);
+    return monitor->taken[index];
 }
 
 unsigned monitor_take_sound(Monitor *monitor, float samples[MOST_HEARD][PIECE])

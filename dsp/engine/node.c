@@ -4,36 +4,76 @@
 
 #include "dsp/base/maths.h"
 
-// For a tuning: the end of a crossfade, and then of the way into bypass.
-static uint64_t end_of_wait(const Unit *unit, uint64_t now)
+static const double SETTLING = 0.08; // seconds that filters are given
+
+BypassTimes bypass_times(const Module *module)
 {
-    const uint64_t fade_end = span_end(unit->fade.span);
-    return now >= fade_end && unit->waiting && unit->bypass.to == 1 ? span_end(unit->bypass.span)
-                                                                    : fade_end;
+    if (!module->type->lingers)
+        return (BypassTimes){0};
+    return (BypassTimes){(unsigned)ceil(QUICK_FADE * module->rate),
+                         2 * module->latency + (unsigned)(SETTLING * module->rate)};
 }
 
 // A value that is not heard before a change, or not after it, must not be heard during it. So a
 // module is retuned only once it is bypassed, and comes back only once it has settled.
-void node_receive(Node *node, bool bypass, uint64_t checksum, Span span)
+typedef enum {
+    HEARD, // also on its way into bypass, or out of it
+    BYPASSED,
+    COMING_BACK, // still bypassed, until it has settled
+    BYPASS_STATE_COUNT,
+} BypassState;
+
+// What a unit does when it is told to be in bypass, or out of it.
+typedef struct {
+    bool is_quick;        // nobody will hear the tuning change, so it need not be smoothed for long
+    bool restarts_wait;   // a new tuning needs the whole time to settle
+    bool waits_to_return; // it leaves bypass only once it has settled
+} Reaction;
+
+// From COMING_BACK it leaves bypass at the time first planned, even if more changes arrive.
+static const Reaction REACTIONS[BYPASS_STATE_COUNT][2] = {
+    [HEARD] = {{.restarts_wait = true}, {.is_quick = true, .restarts_wait = true}},
+    [BYPASSED] = {{true, true, true}, {.is_quick = true, .restarts_wait = true}},
+    [COMING_BACK] = {{.is_quick = true, .waits_to_return = true},
+                     {.is_quick = true, .restarts_wait = true}},
+};
+
+static BypassState bypass_state(const Unit *unit, uint64_t now)
+{
+    if (unit->comeback.length)
+        return COMING_BACK;
+    return ramp_at(&unit->bypass, now) == 1 ? BYPASSED : HEARD;
+}
+
+// A tuning waits for the end of a crossfade, and then for the end of the way into bypass.
+static uint64_t end_of_wait(const Unit *unit, uint64_t now)
+{
+    const uint64_t fade_end = span_end(unit->fade.span);
+    return now >= fade_end && unit->is_waiting && unit->bypass.to == 1 ? span_end(unit->bypass.span)
+                                                                       : fade_end;
+}
+
+void node_receive(Node *node, bool bypass, bool is_retuned, Span span)
 {
     Unit *unit = node->unit;
-    const bool is_unheard = ramp_at(&unit->bypass, span.start) == 1;
-    const unsigned quick = smaller(span.length, node->quick);
-    if (span.start < span_end(unit->fade.span)) // a change waits for no fade slower than its own
-        ramp_to(&unit->fade, 1, (Span){span.start, is_unheard ? quick : span.length});
-    unit->smoothing = is_unheard || bypass ? quick : span.length;
-    unit->waiting = node->type->retune != NULL;
+    const uint64_t now = span.start;
+    const BypassState state = bypass_state(unit, now);
+    const Reaction reaction = REACTIONS[state][bypass];
+    const unsigned quick = smaller(span.length, node->times.quick);
 
+    if (now < span_end(unit->fade.span)) // a change waits for no fade slower than its own
+        ramp_to(&unit->fade, 1, (Span){now, state == HEARD ? span.length : quick});
+    unit->smoothing = reaction.is_quick ? quick : span.length;
+    unit->is_waiting = node->type->retune != NULL;
     if (bypass)
         ramp_to(&unit->bypass, 1, span);
-    // A fader that keeps moving does not put off a comeback.
-    if (checksum != unit->checksum && (bypass || !unit->comeback.length)) {
-        const uint64_t begin = end_of_wait(unit, span.start);
-        unit->settled = (begin > span.start ? begin : span.start) + quick + node->lingering;
+
+    if (is_retuned && reaction.restarts_wait) {
+        const uint64_t begin = end_of_wait(unit, now);
+        unit->settled_at = (begin > now ? begin : now) + quick + node->times.settling;
     }
-    unit->checksum = checksum;
-    const bool waits = !bypass && is_unheard && quick && span.start < unit->settled;
-    unit->comeback = (Span){unit->settled, waits ? span.length : 0};
+    const bool waits = reaction.waits_to_return && quick && now < unit->settled_at;
+    unit->comeback = (Span){unit->settled_at, waits ? span.length : 0};
     if (!bypass && !waits)
         ramp_to(&unit->bypass, 0, span);
 }
@@ -41,7 +81,7 @@ void node_receive(Node *node, bool bypass, uint64_t checksum, Span span)
 static void retune(Node *node, uint64_t now)
 {
     const Span span = {now, node->unit->smoothing};
-    node->unit->waiting = false;
+    node->unit->is_waiting = false;
     if (node->type->retune(node->unit->state, node->unit->tuning, span) == CROSSFADING)
         node->unit->fade = (Ramp){.from = 0, .to = 1, .span = span};
 }
@@ -51,7 +91,7 @@ static const float *dry_plane(const Node *node, unsigned plane)
 {
     static const float silence[PIECE];
     const Block *block = &node->block;
-    if (node->looped[plane])
+    if (node->is_looped[plane])
         return silence;
     if (!node->latency)
         return block_in(block, plane);
@@ -97,7 +137,7 @@ static void process(Node *node, uint64_t now, unsigned offset, unsigned count)
         block->fade = node->weights;
     }
     node->type->process(node->unit->state, block);
-    if (node->looped)
+    if (node->has_bypass)
         apply_bypass(node);
 }
 
@@ -105,13 +145,8 @@ static void process(Node *node, uint64_t now, unsigned offset, unsigned count)
 static bool is_plain(const Node *node, uint64_t now)
 {
     const Unit *unit = node->unit;
-    return !(node->hop | node->latency | unit->waiting) && now >= span_end(unit->fade.span) &&
+    return !(node->hop | node->latency | unit->is_waiting) && now >= span_end(unit->fade.span) &&
            now >= span_end(unit->bypass.span) && unit->bypass.to == 0;
-}
-
-static unsigned count_before(uint64_t end, uint64_t now, unsigned count)
-{
-    return now < end && end - now < count ? (unsigned)(end - now) : count;
 }
 
 __attribute__((noinline)) static void run_changing(Node *node, uint64_t now, unsigned offset,
@@ -120,7 +155,7 @@ __attribute__((noinline)) static void run_changing(Node *node, uint64_t now, uns
     // A block never straddles the end of a wait.
     Unit *unit = node->unit;
     while (count) {
-        if (unit->waiting && now >= end_of_wait(unit, now))
+        if (unit->is_waiting && now >= end_of_wait(unit, now))
             retune(node, now);
         if (unit->comeback.length && now >= unit->comeback.start) {
             ramp_to(&unit->bypass, 0, unit->comeback);

@@ -1,26 +1,33 @@
 // One running module, with what all modules share: waiting for a crossfade, and bypass.
-// Everything here is for the audio thread; graph_build.c sets it up.
+// graph.c sets it up.
 #pragma once
 
 #include "dsp/module/module.h"
 #include "dsp/parts/history.h"
 
-// In seconds: a fade that makes no click, and the moment that filters are given to settle.
-#define QUICK_FADE 0.02
-#define SETTLING 0.08
+#define QUICK_FADE 0.02 // seconds: a fade that makes no click
 
-// What a module remembers. After a reload, an unchanged module's node has the same unit.
+// In samples, for a type that lingers; both are 0 for any other.
+typedef struct {
+    unsigned quick;    // for a change that nobody hears
+    unsigned settling; // after that, for the sound of the old values to leave the module
+} BypassTimes;
+
+BypassTimes bypass_times(const Module *module);
+
+// What a module remembers. After a transition, a kept module's node has the same unit.
 typedef struct {
     void *state;
-    void *tuning; // the newest; the module has yet to see it while `waiting`
-    bool waiting;
+    void *tuning;       // the newest
+    bool is_waiting;    // the module has yet to be given it
     unsigned smoothing; // samples, for that tuning
     Ramp fade, bypass;
-    uint64_t checksum, settled; // of its values, and when the sound of older ones has left it
-    Span comeback;              // from bypass, if that has to wait for it; else its length is 0
-    History dry_history;        // delays what bypass lets through by the latency
+    uint64_t settled_at; // when the sound of older tunings will have left the module
+    Span comeback;       // the fade out of bypass, while it waits for that; else its length is 0
+    History dry_history; // delays what bypass lets through by the latency
 
     // The control thread's own.
+    size_t tuning_size;
     Arena arena;
     size_t bytes;
     unsigned users;
@@ -31,19 +38,18 @@ typedef struct {
     const ModuleType *type;
     Unit *unit;
     Block block;
-    unsigned input_count;
-    size_t tuning_size;
-    unsigned hop;       // of the frames that it takes or makes; 0 if it has none
-    float *weights;     // room for a block of `fade` or `bypass`
-    const bool *looped; // for each input plane: does it come round a loop? NULL if it has no bypass
+    unsigned hop;   // of the frames that it takes or makes; 0 if it has none
+    float *weights; // room for a block of `fade` or `bypass`
+    bool has_bypass, closes_loop;
+    const bool *is_looped; // for each input plane: does it come round a loop?
     unsigned latency;
-    unsigned quick,
-        lingering;       // samples for a change that nobody hears, and for the old sound to go
-    unsigned loop_piece; // not 0 if it closes a feedback loop
+    BypassTimes times;
 } Node;
 
-// Call after writing a new tuning to the unit.
-void node_receive(Node *node, bool bypass, uint64_t checksum, Span span);
+// The rest is for the audio thread.
+
+// Call after writing a new tuning to the unit. `is_retuned`: it differs from the last.
+void node_receive(Node *node, bool bypass, bool is_retuned, Span span);
 
 // Runs `count` samples from `now`, which stand at `offset` in the stream planes. A frame may be
 // due only at the first of them.
@@ -55,4 +61,10 @@ void node_absorb(Node *node, uint64_t now, unsigned offset, unsigned count);
 static inline bool frame_is_due(unsigned hop, uint64_t now)
 {
     return hop && now && now % hop == 0;
+}
+
+// How many of `count` samples from `now` come before `moment`; all of them, if that has passed.
+static inline unsigned count_before(uint64_t moment, uint64_t now, unsigned count)
+{
+    return now < moment && moment - now < count ? (unsigned)(moment - now) : count;
 }

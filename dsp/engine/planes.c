@@ -36,7 +36,7 @@ static void find_last_readers(const Pool *pool, const Graph *graph, const Chain 
 {
     for (unsigned i = 0; i < graph->node_count; i++) {
         const Module *module = &chain->modules[i];
-        // A module that closes a loop takes its input late; in a handover, after all the rest.
+        // A module that closes a loop takes its input late; in a transition, after all the rest.
         const unsigned reader = module->loop_piece ? graph->node_count : i;
         pool->producers[i + 1].last_reader = larger(pool->producers[i + 1].last_reader, i);
         for (unsigned s = 0; s < module->source_count; s++)
@@ -103,7 +103,7 @@ static bool assign(Pool *pool, Graph *graph, const Chain *chain)
             connect(pool, &inputs[s], &module->sources[s]);
         graph->nodes[i].block.inputs = inputs;
     }
-    connect(pool, &graph->output, &chain->output);
+    connect(pool, &graph->schedule.output, &chain->output);
     return pool->arena->status == ARENA_OK;
 }
 

@@ -3,5 +3,5 @@
 
 #include "dsp/engine/graph.h"
 
-// Sets graph->input, graph->output and each node's wires.
+// Sets graph->input, the schedule's output and each node's wires.
 MUST_USE bool planes_assign(Graph *graph, const Chain *chain, Arena *arena);

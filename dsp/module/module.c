@@ -83,20 +83,19 @@ const Value *module_value_for(const Module *module, Purpose purpose)
     return param ? &module->values[param - module->type->params] : NULL;
 }
 
-// Compares the live values, or else the † settings.
-static bool same_values(const Value *a, const Value *b, size_t count, bool live)
+// Compares the † settings, and the sizes of all others.
+static bool same_structure(const Value *a, const Value *b, size_t count)
 {
     for (const Value *end = a + count; a < end; a++, b++) {
-        const bool counts = live ? param_is_live(a->param) : a->param->flags & STRUCTURAL;
         if (a->absent != b->absent || a->rows != b->rows || a->columns != b->columns ||
             a->checksum != b->checksum ||
             (a->signals && memcmp(a->signals, b->signals, a->rows * sizeof(unsigned)) != 0))
             return false;
         if (a->param->type == GROUP) {
-            if (!same_values(a->members, b->members, (size_t)a->rows * a->param->member_count,
-                             live))
+            if (!same_structure(a->members, b->members, (size_t)a->rows * a->param->member_count))
                 return false;
-        } else if (counts && memcmp(a->numbers, b->numbers, value_size(a) * sizeof(double)) != 0) {
+        } else if (a->param->flags & STRUCTURAL &&
+                   memcmp(a->numbers, b->numbers, value_size(a) * sizeof(double)) != 0) {
             return false;
         }
     }
@@ -112,31 +111,5 @@ bool module_same_structure(const Module *a, const Module *b)
             a->sources[i].declared != b->sources[i].declared ||
             !format_equal(a->sources[i].format, b->sources[i].format))
             return false;
-    return same_values(a->values, b->values, a->type->param_count, false);
-}
-
-bool module_same_values(const Module *a, const Module *b)
-{
-    return same_values(a->values, b->values, a->type->param_count, true);
-}
-
-static uint64_t add_values(uint64_t sum, const Value *values, size_t count)
-{
-    for (const Value *value = values; value < values + count; value++) {
-        const Param *param = value->param;
-        if (param->type == GROUP)
-            sum = add_values(sum, value->members, (size_t)value->rows * param->member_count);
-        for (size_t i = 0; param->type != GROUP && param_is_live(param) && i < value_size(value);
-             i++) {
-            uint64_t bits = 0;
-            memcpy(&bits, &value->numbers[i], sizeof bits);
-            sum = (sum ^ sum >> 32 ^ bits) * 0x9E3779B97F4A7C15U;
-        }
-    }
-    return sum;
-}
-
-uint64_t module_checksum(const Module *module)
-{
-    return add_values(1, module->values, module->type->param_count);
+    return same_structure(a->values, b->values, a->type->param_count);
 }

@@ -189,13 +189,6 @@ const Value *module_value_for(const Module *module, Purpose purpose);
 // same formats? Then either can take the other's tuning and state.
 bool module_same_structure(const Module *a, const Module *b);
 
-// For two of the same structure: are their own live values equal? Bypass and smoothing do not
-// count.
-bool module_same_values(const Module *a, const Module *b);
-
-// Differs when its own live values do.
-uint64_t module_checksum(const Module *module);
-
 static inline bool module_is_bypassed(const Module *module)
 {
     return is_on(&module->common[BYPASS]);

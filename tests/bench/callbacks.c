@@ -66,7 +66,7 @@ static void play(const Setup *setup, const Script *script, unsigned period, doub
         kernels->noise(noise, 1, (uint32_t)call * period, period);
         kernels->scale(noise, noise, time < sound_seconds ? 0.25F : 0, period);
         const double began = steady_clock();
-        engine_process(setup->store->engine, in, out, period, (Clock){time, 1.0 / DEFAULT_RATE});
+        engine_process(setup_engine(setup), in, out, period, (Clock){time, 1.0 / DEFAULT_RATE});
         times[call] = steady_clock() - began;
     }
     control_close(control);
@@ -88,7 +88,7 @@ int main(int argc, char **argv)
     const double began = steady_clock();
     Config *config = config_load(argv[1], &report);
     const bool fine = times && config && setup_create(&setup, config, DEFAULT_RATE, &report) &&
-                      store_start_engine(setup.store, &report);
+                      setup_start(&setup, &report);
     if (fine)
         times[0] = steady_clock() - began;
     if (fine && script_load(&script, argv[5], &report)) {

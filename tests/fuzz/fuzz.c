@@ -29,10 +29,10 @@ Stage stage_open(void)
         Report report = {0};
         stage.config = config_parse(CHAIN, &report);
         REQUIRE(stage.config && setup_create(&stage.setup, stage.config, DEFAULT_RATE, &report) &&
-                store_start_engine(stage.setup.store, &report));
+                setup_start(&stage.setup, &report));
     }
     store_write_configured(stage.setup.store, "");
-    store_commit(stage.setup.store);
+    setup_commit(&stage.setup, 0);
     stage.commits = stage.setup.store->commits;
     return stage;
 }
@@ -51,23 +51,24 @@ void play_briefly(const Setup *setup)
     }
     setup_flush(setup, AT_ONCE);
     for (unsigned at = 0; at < 4 * FRAMES; at += FRAMES) {
-        engine_process(store->engine, in, out, FRAMES, (Clock){at, 1});
+        engine_process(setup_engine(setup), in, out, FRAMES, (Clock){at, 1});
         for (unsigned i = 0; i < store->chain->output.format.channels * FRAMES; i++)
             REQUIRE(isfinite(outputs[i / FRAMES][i % FRAMES]));
     }
 }
 
-static void save_and_load(Store *store)
+static void save_and_load(const Setup *setup)
 {
+    Store *store = setup->store;
     Report report = {0};
     Arena arena = {0};
     char *saved = snapshot_write(store);
     const Setting *snapshot = snapshot_parse(saved, &arena, &report);
     REQUIRE(snapshot);
     store_write_configured(store, "");
-    store_commit(store);
+    setup_commit(setup, 0);
     snapshot_apply(store, snapshot, "", &report);
-    store_commit(store);
+    setup_commit(setup, 0);
     char *again = snapshot_write(store);
     REQUIRE(report.count == 0 && strcmp(saved, again) == 0);
     free(again);
@@ -80,7 +81,7 @@ void stage_close(Stage *stage)
     if (stage->setup.store->commits == stage->commits)
         return;
     play_briefly(&stage->setup);
-    save_and_load(stage->setup.store);
+    save_and_load(&stage->setup);
 }
 
 const char *file_of(const uint8_t *bytes, size_t size)

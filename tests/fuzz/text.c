@@ -27,7 +27,7 @@ static void try_config(Config *config, Report *report)
 {
     Setup setup = {0};
     const bool fine = config && setup_for_jack(&setup, config, DEFAULT_RATE, report) &&
-                      store_start_engine(setup.store, report);
+                      setup_start(&setup, report);
     REQUIRE(fine == !report->errors);
     if (fine)
         play_briefly(&setup);
@@ -86,7 +86,7 @@ void fuzz_state(const uint8_t *bytes, size_t size)
         Refusal refusal;
         snapshot_apply(stage.setup.store, snapshot, "", &report);
         REQUIRE(store_check(stage.setup.store, &refusal));
-        store_commit(stage.setup.store);
+        setup_commit(&stage.setup, 0);
         stage_close(&stage);
     }
     arena_free(&arena);

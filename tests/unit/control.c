@@ -15,13 +15,13 @@ START_TEST(a_full_ring_merges_changes_and_keeps_the_last)
     unsigned sent = 0;
     do
         rig_set(&rig, "/sine/offset", ++sent);
-    while (setup_flush(&rig.setup, AT_ONCE) && sent < 1000000);
+    while (setup_flush(&rig.setup, AT_ONCE).is_done && sent < 1000000);
     ck_assert_uint_lt(sent, 1000000);
-    ck_assert(rig_set(&rig, "/sine/offset", -7) && !setup_flush(&rig.setup, AT_ONCE));
+    ck_assert(rig_set(&rig, "/sine/offset", -7) && !setup_flush(&rig.setup, AT_ONCE).is_done);
 
     rig_run(&rig, NULL, out, 1);
     ck_assert_float_eq(out[0], sent - 1);
-    ck_assert(setup_flush(&rig.setup, AT_ONCE));
+    ck_assert(setup_flush(&rig.setup, AT_ONCE).is_done);
     rig_run(&rig, NULL, out, 1);
     ck_assert_float_eq(out[0], -7);
     rig_close(&rig);
@@ -32,8 +32,8 @@ START_TEST(a_change_timed_by_a_clock_that_jumped_holds_nothing_up)
 {
     Rig rig = rig_open(48000, 0, "{type = \"sine\"; amplitude = 0; smoothing = 0}");
     float out[1];
-    ck_assert(rig_set(&rig, "/sine/offset", 1) && setup_flush(&rig.setup, 1e9));
-    ck_assert(rig_set(&rig, "/sine/offset", 2) && setup_flush(&rig.setup, AT_ONCE));
+    ck_assert(rig_set(&rig, "/sine/offset", 1) && setup_flush(&rig.setup, 1e9).is_done);
+    ck_assert(rig_set(&rig, "/sine/offset", 2) && setup_flush(&rig.setup, AT_ONCE).is_done);
     rig_run(&rig, NULL, out, 1);
     ck_assert_float_eq(out[0], 2);
     rig_close(&rig);

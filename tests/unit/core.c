@@ -89,7 +89,7 @@ static void play_periods(Bench *bench, float *out, size_t periods)
     static const float in[PERIOD];
     for (size_t i = 0; i < periods; i++, bench->rig.now += PERIOD) {
         control_settle(bench->control);
-        engine_process(bench->rig.setup.store->engine, (const float *[]){in},
+        engine_process(setup_engine(&bench->rig.setup), (const float *[]){in},
                        (float *[]){out + i * PERIOD}, PERIOD,
                        (Clock){clock_now(bench, ENGINE_TIME), 1.0 / RATE});
     }
@@ -190,13 +190,13 @@ START_TEST(a_script_plays_on_with_the_setup_that_a_reload_brings)
                           {"/sine/offset", &one, 1, 400.0 / RATE}};
     const Script script = {messages, (unsigned[]){1, 2, 3, 4}, .count = 4};
     Reloader reloader = {.rig = rig_open(RATE, 1, LEVEL)};
-    store_stop_engine(reloader.rig.setup.store);
+    setup_stop(&reloader.rig.setup);
     report = (Report){0};
     Player *player =
         player_open((PlayerParts){&reloader.rig.setup, &script, &report, NULL, periods[_i], 1, 1,
                                   replace_setup, &reloader, "a.conf"});
     ck_assert(player && player_check(player) && reloader.calls == 0);
-    ck_assert(store_start_engine(reloader.rig.setup.store, &report));
+    ck_assert(setup_start(&reloader.rig.setup, &report));
     ck_assert(!player_run(player, (const float *[]){in}, (float *[]){out}, COUNT_OF(out)));
 
     // It is asked twice on the line's own sample, on arrival and on settling, and then 1 ms later.

@@ -307,7 +307,7 @@ START_TEST(gain_ramps_along_a_raised_cosine)
     begin(_i);
     Rig rig = rig_open(48000, 2, "{type = \"gain\"; smoothing = 10}");
     ck_assert(rig_set(&rig, "/gain/gain/1", -20) && rig_set(&rig, "/gain/invert/2", 1));
-    ck_assert(setup_flush(&rig.setup, 777));
+    ck_assert(setup_flush(&rig.setup, 777).is_done);
     for (unsigned n = 0; n < N; n++) {
         const double way = 0.5 - 0.5 * cos(M_PI * clip((n - 777.0) / 480, 0, 1));
         wanted[0][n] = in[0][n] * (1 - 0.9 * way);

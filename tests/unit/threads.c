@@ -50,16 +50,19 @@ typedef struct {
     _Atomic(Engine *) engine;
     atomic_bool stop;
     unsigned torn;
-    float last;
+    float last, peak;
 } Audio;
 
 static void play_period(Audio *audio)
 {
     float left[64];
     float right[64];
-    engine_process(audio->engine, NULL, (float *[]){left, right}, 64, (Clock){0, 1});
-    for (unsigned i = 0; i < 64; i++)
+    engine_process(audio->engine, NULL, (float *[]){left, right}, 64,
+                   (Clock){(double)engine_now(audio->engine), 1});
+    for (unsigned i = 0; i < 64; i++) {
         audio->torn += left[i] != right[i];
+        audio->peak = fmaxf(audio->peak, fabsf(left[i]));
+    }
     audio->last = left[63];
 }
 
@@ -80,17 +83,16 @@ START_TEST(the_audio_thread_gets_whole_bundles_and_the_last_value)
                        "{name = \"a\"; type = \"sine\"; amplitude = 0; smoothing = 0},"
                        "{name = \"b\"; type = \"sine\"; amplitude = 0; smoothing = 0},"
                        "{type = \"meter\"; in = [\"a\", \"b\"]}");
-    Store *store = rig.setup.store;
-    Audio audio = {.engine = store->engine};
+    Audio audio = {.engine = setup_engine(&rig.setup)};
     pthread_t thread;
     unsigned refused = 0;
     ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
     for (unsigned n = 1; n <= CHANGES; n++) {
         refused += !rig_set(&rig, "/[ab]/offset", n);
         setup_flush(&rig.setup, AT_ONCE);
-        store_read_meters(store);
+        setup_read_meters(&rig.setup);
     }
-    while (!setup_flush(&rig.setup, AT_ONCE))
+    while (!setup_flush(&rig.setup, AT_ONCE).is_done)
         sched_yield();
     audio.stop = true;
     pthread_join(thread, NULL);
@@ -107,27 +109,86 @@ START_TEST(an_old_graph_is_freed_only_once_the_audio_thread_has_let_go)
         "{type = \"meter\"; in = [\"d%u\", \"d%u\"]}";
     const ChannelMap map = {.outputs = {0, 1}, .output_count = 2};
     Rig rig = rig_open(48000, 0, format, 0, 0, 0);
-    Audio audio = {.engine = rig.setup.store->engine};
+    Audio audio = {.engine = setup_engine(&rig.setup)};
     pthread_t thread;
     ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
     for (unsigned n = 1; n <= 50; n++) {
         Rig next = rig_open(48000, 0, format, n / 2, n / 2, n / 2);
-        Store *store = next.setup.store;
-        store_stop_engine(store);
-        store->engine = engine_succeed(rig.setup.store->engine, rig.setup.store->chain,
-                                       store->chain, &map, &(Report){0});
-        rig.setup.store->engine = NULL;
-        audio.engine = store->engine;
+        setup_stop(&next.setup);
+        ck_assert(setup_take_over(&next.setup, &rig.setup, &map, &(Report){0}));
+        audio.engine = setup_engine(&next.setup);
         rig_close(&rig);
         rig = next;
-        while (!engine_has_taken_over(store->engine))
+        while (!changer_is_ready_for_reload(rig.setup.playing->changer))
             sched_yield();
-        engine_free_old(store->engine);
     }
     audio.stop = true;
     pthread_join(thread, NULL);
-    store_read_meters(rig.setup.store);
+    setup_read_meters(&rig.setup);
     ck_assert_double_eq_tol(rig_get(&rig, "/meter/rms"), 20 * log10(0.5 * M_SQRT1_2), 0.01);
+    rig_close(&rig);
+}
+END_TEST
+
+static void play_until_sent(const Rig *rig, Audio *audio)
+{
+    while (isfinite(setup_flush(&rig->setup, AT_ONCE).wait))
+        play_period(audio);
+}
+
+// The second change is harmless on time, since `a` has hardly begun to rise. 10 ms later it is not.
+START_TEST(a_change_that_is_taken_late_stays_quiet)
+{
+    Rig rig =
+        rig_open(48000, 0,
+                 "{type = \"sine\"; amplitude = 0; offset = 1},"
+                 "{name = \"a\"; type = \"gain\"; gain = -40}, {name = \"b\"; type = \"gain\"},"
+                 "{type = \"meter\"; in = [\"b\", \"b\"]}");
+    Audio audio = {.engine = setup_engine(&rig.setup)};
+    changer_set_lateness(rig.setup.playing->changer, 0.01);
+    ck_assert(rig_set(&rig, "/a/gain", 0) && rig_set(&rig, "/b/gain", -40));
+    play_until_sent(&rig, &audio);
+    ck_assert(rig_set(&rig, "/a/gain", -40) && rig_set(&rig, "/b/gain", 0));
+    setup_flush(&rig.setup, (double)engine_now(audio.engine) + 480);
+    play_until_sent(&rig, &audio);
+    for (unsigned i = 0; i < 100; i++)
+        play_period(&audio);
+    ck_assert_double_eq_tol(20 * log10(audio.peak), -40, 3);
+    ck_assert_float_eq_tol(audio.last, 0.01, 1e-6);
+    rig_close(&rig);
+}
+END_TEST
+
+// The two filters trade places side by side, and the two gains in stages.
+START_TEST(loud_changes_stay_quiet_whenever_the_audio_thread_takes_them)
+{
+    Rig rig = rig_open(48000, 0,
+                       "{type = \"sine\"; freq = 100; amplitude = 0},"
+                       "{name = \"a\"; type = \"biquad\"; shape = \"lowpass\"},"
+                       "{name = \"b\"; type = \"biquad\"; shape = \"highpass\"},"
+                       "{name = \"c\"; type = \"gain\"}, {name = \"d\"; type = \"gain\"},"
+                       "{type = \"meter\"; in = [\"d\", \"d\"]}");
+    const double shapes[] = {rig_get(&rig, "/a/shape"), rig_get(&rig, "/b/shape")};
+    Audio audio = {.engine = setup_engine(&rig.setup)};
+    pthread_t thread;
+    ck_assert(rig_set(&rig, "/sine/amplitude", 0.5));
+    ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
+    for (unsigned n = 0; n < 24; n++) {
+        while (isfinite(setup_flush(&rig.setup, AT_ONCE).wait))
+            sched_yield();
+        for (const uint64_t end = engine_now(audio.engine) + 4800; engine_now(audio.engine) < end;)
+            sched_yield();
+        const unsigned turn = n / 2 % 2;
+        const bool is_set = n % 2 ? rig_set(&rig, "/a/shape", shapes[!turn]) &&
+                                        rig_set(&rig, "/b/shape", shapes[turn])
+                                  : rig_set(&rig, "/c/gain", turn ? 20 : -20) &&
+                                        rig_set(&rig, "/d/gain", turn ? -20 : 20);
+        ck_assert(is_set);
+    }
+    audio.stop = true;
+    pthread_join(thread, NULL);
+    const double at_rest = 0.5 * 0.01; // a tenth of the high-pass's frequency
+    ck_assert_double_eq_tol(20 * log10(audio.peak / at_rest), 0, 3);
     rig_close(&rig);
 }
 END_TEST
@@ -138,5 +199,7 @@ void add_thread_tests(Suite *suite)
     tcase_add_test(tests, the_ring_delivers_whole_records_in_order);
     tcase_add_test(tests, the_audio_thread_gets_whole_bundles_and_the_last_value);
     tcase_add_test(tests, an_old_graph_is_freed_only_once_the_audio_thread_has_let_go);
+    tcase_add_test(tests, a_change_that_is_taken_late_stays_quiet);
+    tcase_add_test(tests, loud_changes_stay_quiet_whenever_the_audio_thread_takes_them);
     suite_add_tcase(suite, tests);
 }

@@ -65,7 +65,7 @@ static Rig open_with_own_types(const char *modules)
     Rig rig = {.config = config_parse(text, &report)};
     rig.config->chain.types = &list;
     if (setup_create(&rig.setup, rig.config, 48000, &report))
-        ck_assert(store_start_engine(rig.setup.store, &report));
+        ck_assert(setup_start(&rig.setup, &report));
     return rig;
 }
 

@@ -56,7 +56,7 @@ Rig rig_open(double rate, unsigned inputs, const char *modules, ...)
     static Report report;
     Rig rig = {.config = config_parse(text, &report)};
     ck_assert_msg(rig.config && setup_create(&rig.setup, rig.config, rate, &report) &&
-                      store_start_engine(rig.setup.store, &report),
+                      setup_start(&rig.setup, &report),
                   "%s", report.remarks[0].text);
     return rig;
 }
@@ -76,7 +76,7 @@ void rig_run(Rig *rig, const float *in, float *out, unsigned count)
         inputs[i] = in + i * count;
     for (size_t i = 0; i < chain->output.format.channels; i++)
         outputs[i] = out + i * count;
-    engine_process(rig->setup.store->engine, inputs, outputs, count, (Clock){(double)rig->now, 1});
+    engine_process(setup_engine(&rig->setup), inputs, outputs, count, (Clock){(double)rig->now, 1});
     rig->now += count;
 }
 
@@ -89,7 +89,10 @@ bool rig_set(Rig *rig, const char *address, double number)
     const bool taken =
         setup_set(&rig->setup, &(Message){address, &arg, 1, 0}, &effort, &exact, &refusal) &&
         store_check(rig->setup.store, &refusal);
-    (taken ? store_commit : store_roll_back)(rig->setup.store);
+    if (taken)
+        setup_commit(&rig->setup, 0);
+    else
+        setup_roll_back(&rig->setup);
     return taken;
 }
 

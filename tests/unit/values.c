@@ -23,7 +23,7 @@ static void glide_to(Rig *rig, const char *address, double number, double now, d
 
 static void step(Rig *rig, double now)
 {
-    glide_step(rig->setup.glide, now, &rig->setup.store->unsent);
+    glide_step(rig->setup.glide, now, &rig->setup.playing->unsent);
 }
 
 static double sounding(const Rig *rig, const char *address)

@@ -1,0 +1,363 @@
+#include "dsp/base/maths.h"
+#include "dsp/change/changer_state.h"
+
+// Seconds: between two steps of a change that goes step by step, and while the ring is full.
+static const double STEP = 0.02, RETRY = 0.001;
+static const double SLOW_CUT = 0.1; // seconds of smoothing
+
+Changer *changer_new(Timeline *timeline)
+{
+    Arena arena = {0};
+    const unsigned count = timeline ? timeline->chain->module_count : 0;
+    Changer *changer = timeline ? ARENA_NEW(&arena, Changer, 1) : NULL;
+    if (changer)
+        *changer = (Changer){.timeline = timeline,
+                             .module_count = count,
+                             .wishes = ARENA_NEW(&arena, Wish, count),
+                             .orders = ARENA_NEW(&arena, Order, count),
+                             .before = ARENA_NEW(&arena, Tuning *, count),
+                             .after = ARENA_NEW(&arena, Tuning *, count),
+                             .goals = ARENA_NEW(&arena, Tuning *, count)};
+    if (!changer || arena.status != ARENA_OK) {
+        timeline_destroy(timeline);
+        arena_free(&arena);
+        return NULL;
+    }
+    changer->arena = arena;
+    for (unsigned i = 0; i < count; i++)
+        changer->wishes[i].wanted = tuning_hold(timeline_sent(timeline, i));
+    return changer;
+}
+
+Changer *changer_create(Chain *chain, Report *report)
+{
+    Engine *engine = engine_create(chain, report);
+    Changer *changer = engine ? changer_new(timeline_create(chain)) : NULL;
+    if (changer) {
+        changer->engine = engine;
+    } else if (engine) {
+        report_no_memory(report);
+        engine_destroy(engine);
+    }
+    return changer;
+}
+
+void changer_destroy(Changer *changer)
+{
+    if (!changer)
+        return;
+    for (Wish *wish = changer->wishes; wish < changer->wishes + changer->module_count; wish++) {
+        tuning_release(wish->wanted);
+        tuning_release(wish->before);
+        tuning_release(wish->glide_start);
+        tuning_release(wish->glide_end);
+    }
+    engine_destroy(changer->engine);
+    old_side_destroy(changer->transition.old_side);
+    timeline_destroy(changer->timeline);
+    arena_free(&changer->arena);
+}
+
+Engine *changer_engine(const Changer *changer)
+{
+    return changer->engine;
+}
+
+void changer_set_lateness(Changer *changer, double seconds)
+{
+    changer->lateness = (unsigned)ceil(seconds * changer->timeline->chain->rate);
+}
+
+static bool note_wish(Changer *changer, const Module *module, double least_seconds)
+{
+    Wish *wish = &changer->wishes[module->index];
+    Tuning *tuning = tuning_create(module);
+    if (!tuning)
+        return false;
+    for (unsigned i = 0; !changer->has_news && i < changer->module_count; i++)
+        if (changer->wishes[i].before)
+            tuning_replace(&changer->wishes[i].before, NULL);
+    changer->has_news = true;
+    if (wish->before)
+        tuning_release(wish->wanted);
+    else
+        wish->before = wish->wanted;
+    wish->wanted = tuning;
+    wish->smoothing = (unsigned)lround(number(&module->common[SMOOTHING]) * module->rate / 1000);
+    wish->not_before =
+        engine_now(changer->engine) + (uint64_t)llround(least_seconds * module->rate);
+    changer->unsent_count += !wish->is_unsent;
+    wish->is_unsent = true;
+    return true;
+}
+
+// A module that has begun to glide counts as gliding until all of the glide is sent. Its last step
+// must not be measured against the one before, which may have been held back as too loud.
+bool changer_want(Changer *changer, const Module *module, double least_seconds)
+{
+    Wish *wish = &changer->wishes[module->index];
+    if (least_seconds > 0 || wish->glide_end) {
+        Tuning *end = tuning_create(&changer->timeline->chain->modules[module->index]);
+        if (!end)
+            return false;
+        tuning_release(wish->glide_end);
+        wish->glide_end = end;
+        if (!wish->glide_start)
+            wish->glide_start = tuning_hold(wish->wanted);
+    }
+    return note_wish(changer, module, least_seconds);
+}
+
+// A glide that follows another sets off from what sounds now.
+void changer_begin_glide(Changer *changer)
+{
+    changer->is_gliding = true;
+    for (unsigned i = 0; i < changer->module_count; i++)
+        if (changer->wishes[i].glide_start)
+            tuning_replace(&changer->wishes[i].glide_start, timeline_sent(changer->timeline, i));
+}
+
+void changer_end_glide(Changer *changer)
+{
+    changer->is_gliding = false;
+}
+
+void changer_send(Changer *changer, Orders orders, double time)
+{
+    Timeline *timeline = changer->timeline;
+    if (changer->transition.old_side && orders.count)
+        old_side_follow(changer->transition.old_side,
+                        (Sending){changer->engine, timeline, time, orders.items->span.start},
+                        orders);
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        const Module *module = &timeline->chain->modules[order->module];
+        const Tuning *last = timeline_sent(timeline, order->module);
+        const Tuning *tuning = order->tuning;
+        Wish *wish = &changer->wishes[order->module];
+        const bool is_retuned =
+            !tuning_same_levels(module, last, tuning) || !tuning_same_shape(module, last, tuning);
+        if (!timeline_try(timeline, *order))
+            continue;
+        const size_t receipt = engine_retune(
+            changer->engine, time, order->module,
+            (Retuning){tuning->bytes, tuning->bypass, is_retuned, order->span.length});
+        timeline_keep(timeline, order->module, time, receipt);
+        if (wish->is_unsent && tuning_equal(module, tuning, wish->wanted)) {
+            wish->is_unsent = false;
+            changer->unsent_count--;
+        }
+    }
+}
+
+// The whole of each wish that is unsent: either those with no smoothing, or the others.
+static Orders list_orders(const Changer *changer, uint64_t now, bool switches)
+{
+    Orders orders = {changer->orders, 0};
+    for (unsigned i = 0; i < changer->module_count; i++) {
+        const Wish *wish = &changer->wishes[i];
+        if (!wish->is_unsent)
+            continue;
+        const unsigned length = larger(
+            wish->smoothing, wish->not_before > now ? (unsigned)(wish->not_before - now) : 0);
+        if (switches == (length == 0))
+            orders.items[orders.count++] = (Order){i, wish->wanted, {now, length}};
+    }
+    return orders;
+}
+
+static Change describe_change(const Changer *changer, uint64_t now)
+{
+    Change change = {changer->timeline,
+                     now,
+                     changer->began,
+                     changer->before,
+                     changer->after,
+                     changer->goals,
+                     .lateness = changer->lateness};
+    for (unsigned i = 0; i < changer->module_count; i++) {
+        const Wish *wish = &changer->wishes[i];
+        changer->before[i] = wish->glide_start ? wish->glide_start
+                             : wish->before    ? wish->before
+                                               : wish->wanted;
+        changer->after[i] = wish->glide_end ? wish->glide_end : wish->wanted;
+        changer->goals[i] = wish->wanted;
+        if (wish->glide_end)
+            outputs_add(&change.gliding, &changer->timeline->paths.outputs[i]);
+    }
+    return change;
+}
+
+static Orders without_held_raises(const Changer *changer, Planner *planner, Orders orders)
+{
+    Orders left = {orders.items, 0};
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        if (side_by_side_holds(changer, order->module, planner->change.now))
+            planner_add(planner, &left,
+                        (Order){order->module, planner_cut_of(planner, *order), order->span});
+        else
+            left.items[left.count++] = *order;
+    }
+    return left;
+}
+
+typedef bool OrderTest(const Changer *changer, unsigned module);
+
+static bool is_in_last_change(const Changer *changer, unsigned module)
+{
+    return changer->wishes[module].before != NULL;
+}
+
+static bool feeds_a_loop(const Changer *changer, unsigned module)
+{
+    const Paths *paths = &changer->timeline->paths;
+    for (unsigned i = 0; i < changer->module_count; i++)
+        if (paths->chain->modules[i].loop_piece && reaches(paths->reach, module, i))
+            return true;
+    return false;
+}
+
+// Sends the orders that pass the test, if there are others, and they are safe without those.
+static bool send_some(Changer *changer, Planner *planner, Orders orders, OrderTest *test,
+                      double time)
+{
+    Orders some = planner_list(planner, orders.count);
+    for (unsigned i = 0; some.items && i < orders.count; i++)
+        if (test(changer, orders.items[i].module))
+            some.items[some.count++] = orders.items[i];
+    if (!some.count || some.count == orders.count || planner_judge(planner, some) != VERDICT_SAFE)
+        return false;
+    changer_send(changer, some, time);
+    return true;
+}
+
+// A raise that waited for so slow a cut would leave a long hole.
+static bool is_long_dip(const Changer *changer, Orders cuts, uint64_t wait)
+{
+    const double longest = SLOW_CUT * changer->timeline->chain->rate;
+    for (unsigned i = 0; (double)wait > longest && i < cuts.count; i++)
+        if (cuts.items[i].span.length > longest)
+            return true;
+    return false;
+}
+
+static uint64_t after_a_step(const Changer *changer, uint64_t now)
+{
+    return now + (uint64_t)ceil(STEP * changer->timeline->chain->rate);
+}
+
+// An echo can leave no way that is safe for certain. Anything else waits until there is one.
+static uint64_t send_step(Changer *changer, Planner *planner, Orders orders, Orders cuts,
+                          double time)
+{
+    Orders part = planner_furthest(planner, orders, cuts);
+    if (!part.count && changer->is_holding && !changer->is_gliding &&
+        !engine_transition(changer->engine) && !judge_has_cuts_under_way(planner->judge)) {
+        if (changer->has_news && side_by_side_begin(changer, orders, cuts, time))
+            return planner->change.now;
+        if (changer->timeline->paths.has_loops)
+            part = planner_last_resort(planner, orders);
+    }
+    changer_send(changer, part, time);
+    return after_a_step(changer, planner->change.now);
+}
+
+// Sends what it can of a change that is too loud as a whole. Returns when to look at the rest.
+static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, double time)
+{
+    const uint64_t now = planner->change.now;
+    const bool is_dragged = changer->is_holding && changer->has_news;
+    if (is_dragged && send_some(changer, planner, orders, is_in_last_change, time))
+        return now + 1; // a harmless change does not wait for an earlier one
+
+    const Orders all_cuts = planner_cuts(planner, orders);
+    const Orders cuts = planner_safe_ones(planner, all_cuts);
+    if (changer->is_gliding || is_dragged)
+        return send_step(changer, planner, orders, cuts, time);
+
+    Orders first;
+    uint64_t next = 0;
+    const bool has_stages =
+        cuts.count == all_cuts.count && planner_stages(planner, orders, cuts, &first, &next);
+    if ((!has_stages || is_long_dip(changer, cuts, next - now)) &&
+        side_by_side_begin(changer, orders, all_cuts, time))
+        return now;
+    if (has_stages) {
+        changer_send(changer, first, time);
+        return next;
+    }
+    if (send_some(changer, planner, orders, feeds_a_loop, time))
+        return now + 1; // which may leave the rest free to go side by side
+    return send_step(changer, planner, orders, cuts, time);
+}
+
+static bool is_plain_case(const Changer *changer, uint64_t now)
+{
+    bool is_plain =
+        !changer->is_holding && !changer->is_gliding && now >= changer->transition.quiet_at;
+    for (unsigned i = 0; is_plain && i < changer->module_count; i++)
+        is_plain = !changer->wishes[i].glide_end;
+    return is_plain;
+}
+
+// Returns when to look again, if anything is left.
+static uint64_t send_wishes(Changer *changer, uint64_t now, double time)
+{
+    changer_send(changer, list_orders(changer, now, true), time); // a switch is always exact
+    Orders orders = list_orders(changer, now, false);
+    if (!orders.count || (is_plain_case(changer, now) &&
+                          judge_at_a_glance(changer->timeline, orders.items, orders.count))) {
+        changer_send(changer, orders, time);
+        return now + 1;
+    }
+    Planner planner = {.change = describe_change(changer, now)};
+    planner_open(&planner);
+    orders = without_held_raises(changer, &planner, orders);
+    uint64_t due = after_a_step(changer, now);
+    if (planner_judge(&planner, orders) == VERDICT_SAFE)
+        changer_send(changer, orders, time);
+    else
+        due = send_part(changer, &planner, orders, time);
+    planner_close(&planner);
+    return due;
+}
+
+static void forget_glide(const Changer *changer)
+{
+    for (Wish *wish = changer->wishes; wish < changer->wishes + changer->module_count; wish++) {
+        if (wish->glide_end) {
+            tuning_replace(&wish->glide_start, NULL);
+            tuning_replace(&wish->glide_end, NULL);
+        }
+    }
+}
+
+double changer_tend(Changer *changer, double time)
+{
+    const uint64_t now = engine_now(changer->engine);
+    uint64_t next = side_by_side_tend(changer, now);
+    if (changer->unsent_count && (changer->has_news || now >= changer->due)) {
+        if (!engine_has_room(changer->engine))
+            return ceil(RETRY * changer->timeline->chain->rate);
+        timeline_follow(changer->timeline, changer->engine, now);
+        changer->began = changer->is_holding ? changer->began : now;
+        changer->due = send_wishes(changer, now, time);
+        changer->has_news = false;
+        changer->is_holding = changer->unsent_count != 0;
+        engine_publish(changer->engine);
+        if (!changer->is_holding && !changer->is_gliding)
+            forget_glide(changer);
+        next = side_by_side_tend(changer, now);
+    }
+    next = changer->is_holding && changer->due < next ? changer->due : next;
+    return next == UINT64_MAX ? INFINITY : next > now ? (double)(next - now) : 1;
+}
+
+bool changer_is_up_to_date(const Changer *changer)
+{
+    return !changer->has_news;
+}
+
+bool changer_has_room(const Changer *changer)
+{
+    return engine_has_room(changer->engine);
+}

@@ -1,0 +1,63 @@
+// What changer.c, which chooses the way for each change, shares with side_by_side.c, which takes
+// it through a transition.
+#pragma once
+
+#include "dsp/change/changer.h"
+#include "dsp/change/old_side.h"
+
+// What is asked of one module.
+typedef struct {
+    Tuning *wanted;
+    Tuning *before;                  // what was wanted until the last change, if it was in that
+    Tuning *glide_start, *glide_end; // NULL unless it glides
+    unsigned smoothing;              // samples
+    uint64_t not_before;             // a glide's step is not to be over before then
+    bool is_unsent;
+    bool was_rebuilt; // by the last transition
+} Wish;
+
+// The last transition.
+typedef struct {
+    OldSide *old_side; // NULL once it has ended
+    uint64_t began, ends;
+    double tail;       // samples for which the old graph's sound then stays in the kept modules
+    uint64_t quiet_at; // when that is over
+    OutputSet louder;  // see old_side_louder_outputs()
+} Aftermath;
+
+struct Changer {
+    Engine *engine;
+    Timeline *timeline;
+    Wish *wishes; // for each module
+    unsigned module_count;
+    unsigned unsent_count;
+    bool has_news, is_holding, is_gliding;
+    uint64_t began;    // the change that is being held
+    uint64_t due;      // when to look at it again
+    unsigned lateness; // samples; see changer_set_lateness()
+    Aftermath transition;
+
+    Order *orders;                     // room for one for each module
+    Tuning **before, **after, **goals; // likewise; see Change
+    Arena arena;
+};
+
+// changer.c
+
+// Takes over the timeline, even on failure. It has no engine yet.
+Changer *changer_new(Timeline *timeline);
+
+// Sends orders for the newest graph, without publishing them.
+void changer_send(Changer *changer, Orders orders, double time);
+
+// side_by_side.c
+
+// Begins a transition to what is wanted. False if one is under way, if it would lose an echo, or if
+// there is no memory for it. The quickest of the cuts in it sets the pace at which the old graph is lowered.
+bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time);
+
+// Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
+uint64_t side_by_side_tend(Changer *changer, uint64_t now);
+
+// Must a module's raises wait, since it also plays what the old graph gave?
+bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now);

@@ -1,0 +1,50 @@
+// Tells whether some orders could make an output too loud on their way, together with the moves
+// that are still under way. Every kind of change is put to this one judge.
+//
+// It bounds the gain of each tone to each output over a stretch of time, from the modules'
+// responses and lags, and halves the stretch wherever that bound is too rough to tell.
+#pragma once
+
+#include "dsp/change/lag.h"
+
+// How far past the louder end a change may go: 2 dB, which leaves 1 dB of the promised 3 for what
+// the responses get wrong.
+#define TOLERATED_RISE 1.26
+
+typedef enum {
+    VERDICT_SAFE,
+    VERDICT_LOUD,
+    VERDICT_UNKNOWN, // the chain is too large to be worked through, or memory is short
+} Verdict;
+
+// The change that is being made. Each list has a tuning for each module.
+typedef struct {
+    Timeline *timeline;
+    uint64_t now, began;
+    Tuning *const *before, *const *after; // what the chain settles at
+    Tuning *const *goals;                 // the furthest that orders will go for now
+    OutputSet gliding; // these may have any tone as loud as the loudest of either end
+    unsigned lateness; // the audio thread may take the orders so many samples after their time
+} Change;
+
+typedef struct Judge Judge;
+
+// The change must outlive it. NULL if memory runs out, which makes every verdict unknown.
+Judge *judge_open(const Change *change);
+void judge_close(Judge *judge);
+
+// A module has at most two orders, the earlier first.
+Verdict judge_orders(Judge *judge, const Order *orders, unsigned count);
+
+// After that: how long the module's changes take to meet the others.
+Lag judge_lag(const Judge *judge, unsigned module);
+
+// After that too: does any feedback loop feed sound back, before or after the change?
+bool judge_hears_echo(Judge *judge);
+
+// Is a move that is more than a raise still to be heard?
+bool judge_has_cuts_under_way(Judge *judge);
+
+// The same verdict for next to nothing, where it is plain: each order is a single fade that meets
+// no other. They must go all the way to what the chain settles at, with no other module held back.
+bool judge_at_a_glance(Timeline *timeline, const Order *orders, unsigned count);

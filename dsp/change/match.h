@@ -1,0 +1,23 @@
+// Decides which modules play on through a transition, with all that they remember.
+//
+// A kept module feeds both graphs, and what it remembers was heard in the old one. That must never
+// come out louder than either graph would have played it.
+#pragma once
+
+#include "dsp/change/timeline.h"
+
+// Finds each module's twin, and keeps none. Returns whether the two chains differ in live values
+// alone.
+bool match_twins(Match *matches, const Chain *old, const Chain *chain, const ChannelMap *map);
+
+// Then chooses those to keep. `is_unsettled`, for each old module: a change to it is still on its
+// way, so it counts as changed.
+void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, const ChannelMap *map,
+                const bool *is_unsettled);
+
+// Does a feedback loop start afresh?
+bool match_loses_echo(const Match *matches, const Paths *paths);
+
+// How many samples the modules that are not kept need to fill with sound. Filters get time to ring
+// in as well, but no more than `patience`.
+unsigned match_warm_up(const Match *matches, const Chain *chain, double patience);

@@ -1,0 +1,307 @@
+#include "dsp/change/old_side.h"
+
+#include "dsp/base/maths.h"
+#include "dsp/change/flow.h"
+
+static const double SLIGHT_CUT = 0.8;     // which the responses may have got wrong
+static const double UNDER_LOUDEST = 0.01; // where a tone no longer counts
+
+struct OldSide {
+    Timeline *timeline;
+    Tuning **first;     // what each of its modules had as the transition began
+    bool is_comparable; // the levels of the two graphs are known, or unknown alike
+    OutputSet louder;
+    // For each crossing: its trim, and the ratio of new to old that counts as no change.
+    double *trims, *evens;
+    Arena arena;
+};
+
+OldSide *old_side_create(const Chain *old, const Chain *chain)
+{
+    Arena arena = {0};
+    OldSide *side = ARENA_NEW(&arena, OldSide, 1);
+    Tuning **first = ARENA_NEW(&arena, Tuning *, old->module_count);
+    double *trims = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
+    double *evens = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
+    if (!evens) {
+        arena_free(&arena);
+        return NULL;
+    }
+    *side = (OldSide){.first = first, .trims = trims, .evens = evens, .arena = arena};
+    return side;
+}
+
+void old_side_destroy(OldSide *side)
+{
+    if (side) {
+        for (unsigned i = 0; side->timeline && i < side->timeline->chain->module_count; i++)
+            tuning_release(side->first[i]);
+        timeline_destroy(side->timeline);
+        arena_free(&side->arena);
+    }
+}
+
+OutputSet old_side_louder_outputs(const OldSide *side)
+{
+    return side->louder;
+}
+
+// One call's work. Levels are lists with a number for each crossing, for each tone.
+typedef struct {
+    OldSide *side;
+    Sending sending;
+    const Transition *transition;
+    Planner planner; // of the old graph
+    Tuning **old_tunings, **tunings;
+    Tones tones;
+    bool has_sent_cuts;
+} Work;
+
+static Tuning **sent_with(const Timeline *timeline, Orders orders, Arena *arena)
+{
+    Tuning **tunings = ARENA_NEW(arena, Tuning *, timeline->chain->module_count);
+    for (unsigned i = 0; tunings && i < timeline->chain->module_count; i++)
+        tunings[i] = timeline_sent(timeline, i);
+    for (unsigned i = 0; tunings && i < orders.count; i++)
+        tunings[orders.items[i].module] = orders.items[i].tuning;
+    return tunings;
+}
+
+static void add_tones(Tones *tones, const Timeline *timeline, Tuning *const *tunings)
+{
+    for (unsigned i = 0; i < timeline->chain->module_count; i++)
+        tones_add_landmarks(tones, &timeline->chain->modules[i], tunings[i], 0);
+    tones_add_chain(tones, &timeline->paths);
+}
+
+static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
+{
+    *work = (Work){side, sending, engine_transition(sending.engine),
+                   .planner.change = {side->timeline, sending.now, sending.now}};
+    planner_open(&work->planner);
+    work->old_tunings = sent_with(side->timeline, (Orders){0}, &work->planner.arena);
+    work->tunings = sent_with(sending.timeline, orders, &work->planner.arena);
+    if (!work->tunings || !work->transition)
+        return false;
+    add_tones(&work->tones, sending.timeline, work->tunings);
+    add_tones(&work->tones, side->timeline, work->old_tunings);
+    tones_complete(&work->tones, side->timeline->chain->rate);
+    return true;
+}
+
+// Of the loudest stimulus. NULL if that is too much work, or memory is short.
+static double *levels_of(Work *work, bool is_old, Tuning *const *tunings)
+{
+    const Paths *paths = is_old ? &work->side->timeline->paths : &work->sending.timeline->paths;
+    const size_t tones = work->tones.count;
+    size_t budget = MOST_FLOW_BYTES;
+    Arena arena = {.budget = &budget};
+    Flow *flow = tunings ? flow_create(paths, &work->tones, tunings, &arena) : NULL;
+    if (flow)
+        flow_settle(flow, tunings);
+    double *levels =
+        flow && !flow_has_failed(flow)
+            ? ARENA_NEW(&work->planner.arena, double, work->transition->crossing_count *tones)
+            : NULL;
+    for (unsigned c = 0; levels && c < work->transition->crossing_count; c++) {
+        const Crossing *crossing = &work->transition->crossings[c];
+        for (unsigned stimulus = 0; stimulus < flow_stimulus_count(flow); stimulus++) {
+            const Bound *gains = flow_at(
+                flow, stimulus, paths_tap(paths, is_old ? crossing->old_outlet : crossing->outlet));
+            for (size_t i = 0; gains && i < tones; i++)
+                levels[c * tones + i] = greater(levels[c * tones + i], gains[i].most);
+        }
+    }
+    arena_free(&arena);
+    return levels;
+}
+
+// The most that any tone is louder by in `a` than in `b`, at one crossing.
+static double ratio(const Work *work, const double *a, const double *b, unsigned crossing)
+{
+    const size_t tones = work->tones.count;
+    double loudest = 0;
+    double most = 0;
+    for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
+        loudest = greater(loudest, b[i]);
+    for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
+        most = a[i] > 0 ? greater(most, a[i] / greater(b[i], UNDER_LOUDEST * loudest)) : most;
+    return most;
+}
+
+// The same cuts for the twins. Those that come with the transition itself are from what the old
+// graph has; later ones are from what the new graph has.
+static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only_mutes)
+{
+    Orders cuts = planner_list(&work->planner, orders.count);
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        const Match match = work->transition->matches[order->module];
+        if (match.is_kept || match.twin == NO_MODULE)
+            continue;
+        const Module *module = &work->sending.timeline->chain->modules[order->module];
+        const Tuning *old = work->old_tunings[match.twin];
+        const Tuning *from = is_first ? old : timeline_sent(work->sending.timeline, order->module);
+        const bool with_shape = !only_mutes && old->bypass == from->bypass &&
+                                tuning_same_shape(module, old, from) &&
+                                shape_is_cut(module, from, order->tuning);
+        Tuning *cut = tuning_lowered(module, old, from, order->tuning,
+                                     with_shape ? order->tuning : old, only_mutes);
+        planner_add(&work->planner, &cuts,
+                    (Order){(unsigned)match.twin, planner_adopt(&work->planner, cut), order->span});
+    }
+    return cuts;
+}
+
+// Where paths cancel, the old graph may come out louder for a cut that the new one makes up for.
+static void send_cuts(Work *work, Orders cuts)
+{
+    Change *change = &work->planner.change;
+    change->before = change->after = work->side->first;
+    change->goals = sent_with(change->timeline, cuts, &work->planner.arena);
+    cuts = change->goals ? planner_safe_ones(&work->planner, cuts) : cuts;
+    for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
+        if (!timeline_try(change->timeline, *cut))
+            continue;
+        engine_retune_old(
+            work->sending.engine, work->sending.time, cut->module,
+            (Retuning){cut->tuning->bytes, cut->tuning->bypass, true, cut->span.length});
+        timeline_keep(change->timeline, cut->module, work->sending.time, 0);
+        work->has_sent_cuts = true;
+    }
+}
+
+// What the twins' cuts leave to be done. Where those have just begun a mute, that is nothing.
+static void send_trims(Work *work, const double *fresh, unsigned smoothing)
+{
+    const OldSide *side = work->side;
+    const double *old =
+        levels_of(work, true, sent_with(side->timeline, (Orders){0}, &work->planner.arena));
+    for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++) {
+        const double trim = ratio(work, fresh, old, c) / side->evens[c];
+        const bool is_muted = work->has_sent_cuts && ratio(work, old, old, c) == 0;
+        if (trim < SLIGHT_CUT * side->trims[c] && !is_muted) {
+            side->trims[c] = trim;
+            engine_trim(work->sending.engine, work->sending.time, c, trim, smoothing);
+        }
+    }
+}
+
+static void note_louder(Work *work, unsigned crossing)
+{
+    const int module = work->transition->crossings[crossing].outlet.module;
+    for (size_t i = 0; i < COUNT_OF(work->side->louder.bits); i++)
+        work->side->louder.bits[i] |= module == CHAIN_INPUT
+                                          ? UINT64_MAX
+                                          : work->sending.timeline->paths.outputs[module].bits[i];
+}
+
+static unsigned count_inexact(const Chain *chain)
+{
+    unsigned count = 0;
+    for (unsigned i = 0; i < chain->module_count; i++)
+        count += !module_is_exact(&chain->modules[i]);
+    return count;
+}
+
+static bool is_comparable(const Work *work)
+{
+    const Chain *chain = work->sending.timeline->chain;
+    unsigned with_twin = 0;
+    for (unsigned i = 0; i < chain->module_count; i++)
+        with_twin +=
+            !module_is_exact(&chain->modules[i]) && work->transition->matches[i].twin != NO_MODULE;
+    return with_twin == count_inexact(chain) &&
+           with_twin == count_inexact(work->side->timeline->chain);
+}
+
+// A cut that is made up for elsewhere is no cut, and would leave a hole until the crossfade.
+static bool leave_no_hole(Work *work, Orders cuts, const double *old, const double *fresh)
+{
+    const size_t count = (size_t)work->transition->crossing_count * work->tones.count;
+    const double *cut =
+        levels_of(work, true, sent_with(work->side->timeline, cuts, &work->planner.arena));
+    double *quieter = ARENA_NEW(&work->planner.arena, double, count);
+    bool fits = cut && quieter;
+    for (size_t i = 0; fits && i < count; i++)
+        quieter[i] = fmin(old[i], fresh[i]);
+    for (unsigned c = 0; fits && c < work->transition->crossing_count; c++)
+        fits = ratio(work, quieter, cut, c) <= TOLERATED_RISE;
+    return fits;
+}
+
+static void begin_work(Work *work, unsigned smoothing)
+{
+    OldSide *side = work->side;
+    const double *old = levels_of(work, true, work->old_tunings);
+    const double *fresh = levels_of(work, false, work->tunings);
+    const bool is_known = old && fresh;
+    side->is_comparable = is_known && is_comparable(work);
+    side->louder = (OutputSet){0};
+    for (unsigned c = 0; c < work->transition->crossing_count; c++) {
+        const double even = is_known && !side->is_comparable ? ratio(work, fresh, old, c) : 1;
+        side->evens[c] = even > 0 && isfinite(even) ? even : 1;
+        if (!side->is_comparable || ratio(work, old, fresh, c) > TOLERATED_RISE)
+            note_louder(work, c);
+    }
+
+    const Chain *chain = work->sending.timeline->chain;
+    Orders all = planner_list(&work->planner, chain->module_count);
+    for (; all.items && all.count < chain->module_count; all.count++)
+        all.items[all.count] =
+            (Order){all.count, work->tunings[all.count], {work->sending.now, smoothing}};
+    const Orders cuts = cuts_for_twins(work, all, true, false);
+    send_cuts(work, !is_known || (side->is_comparable && leave_no_hole(work, cuts, old, fresh))
+                        ? cuts
+                        : cuts_for_twins(work, all, true, true));
+    send_trims(work, fresh, smoothing);
+}
+
+void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoothing)
+{
+    Work work;
+    side->timeline = old;
+    for (unsigned i = 0; i < old->chain->module_count; i++)
+        side->first[i] = tuning_hold(timeline_sent(old, i));
+    for (size_t i = 0; i < COUNT_OF(side->louder.bits); i++)
+        side->louder.bits[i] = UINT64_MAX;
+    for (size_t c = 0; c < 2 * transition_most_crossings(sending.timeline->chain); c++)
+        side->trims[c] = side->evens[c] = 1;
+    if (open_work(&work, side, sending, (Orders){0}))
+        begin_work(&work, smoothing);
+    planner_close(&work.planner);
+}
+
+// A kept module is in both graphs, so its order has reached the old one already.
+static bool note_kept(Timeline *old, Sending sending, Orders orders)
+{
+    const Transition *transition = engine_transition(sending.engine);
+    bool are_all_kept = true;
+    for (unsigned i = 0; transition && i < orders.count; i++) {
+        Order order = orders.items[i];
+        const Match match = transition->matches[order.module];
+        are_all_kept &= match.is_kept;
+        order.module = (unsigned)match.twin;
+        if (match.is_kept && timeline_try(old, order))
+            timeline_keep(old, order.module, sending.time, 0);
+    }
+    return are_all_kept;
+}
+
+void old_side_follow(OldSide *side, Sending sending, Orders orders)
+{
+    Work work;
+    if (note_kept(side->timeline, sending, orders))
+        return;
+    if (open_work(&work, side, sending, orders)) {
+        unsigned shortest = UINT32_MAX;
+        for (unsigned i = 0; i < orders.count; i++) {
+            shortest = smaller(shortest, orders.items[i].span.length);
+            if (!work.transition->matches[orders.items[i].module].is_kept)
+                outputs_add(&side->louder,
+                            &sending.timeline->paths.outputs[orders.items[i].module]);
+        }
+        send_cuts(&work, cuts_for_twins(&work, orders, false, false));
+        send_trims(&work, levels_of(&work, false, work.tunings), shortest);
+    }
+    planner_close(&work.planner);
+}

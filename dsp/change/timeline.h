@@ -1,0 +1,84 @@
+// What each module has lately been told, and when. A change may still be on its way through a
+// delay long after its own ramp has ended, so the next one is judged together with it.
+#pragma once
+
+#include "dsp/change/paths.h"
+#include "dsp/change/tuning.h"
+#include "dsp/engine/engine.h"
+
+// What a move changes.
+enum { MOVES_LEVELS = 1, MOVES_SHAPE = 2, MOVES_BYPASS = 4 };
+
+// A module on its way to a tuning, as the audio thread will take it there.
+typedef struct {
+    Tuning *tuning;
+    Span span; // as it was sent
+    uint64_t end;
+    unsigned parts;
+    bool may_cut;        // it does more than raise levels
+    Span fade;           // of the shape
+    bool is_vague;       // the shape gets there within `fade`, but not along a raised cosine
+    bool hurries;        // the fades of earlier shapes
+    bool folds_levels;   // the levels jump, and the fade of the shape makes up for that
+    uint64_t settled_at; // see Unit
+    size_t receipt;      // while the audio thread has yet to take it; else 0
+    double time;         // that it was sent for
+    Ramp ramps[];        // each level, and then the bypass
+} Move;
+
+enum { MOST_MOVES = 24, MOST_TRIED = 2 };
+
+// The first move only says where the module was at rest, and the last where it is going.
+typedef struct {
+    Move *moves[MOST_MOVES + MOST_TRIED];
+    unsigned count;
+} Track;
+
+typedef struct {
+    Chain *chain;
+    Paths paths;
+    Track *tracks; // for each module
+    Arena arena;
+} Timeline;
+
+// Every module is at rest at its present values. It holds the chain. NULL if memory runs out.
+Timeline *timeline_create(Chain *chain);
+void timeline_destroy(Timeline *timeline);
+
+static inline const Move *track_last(const Track *track)
+{
+    return track->moves[track->count - 1];
+}
+
+static inline Tuning *timeline_sent(const Timeline *timeline, unsigned module)
+{
+    return track_last(&timeline->tracks[module])->tuning;
+}
+
+// One tuning for one module, at a time.
+typedef struct {
+    unsigned module;
+    Tuning *tuning;
+    Span span;
+} Order;
+
+// Adds the move that an order would make, to be taken off again or kept. There is room for
+// MOST_TRIED on a track. False if memory runs out.
+MUST_USE bool timeline_try(Timeline *timeline, Order order);
+void timeline_take_back(Timeline *timeline, unsigned module);
+void timeline_keep(Timeline *timeline, unsigned module, double time, size_t receipt);
+
+// Gives each kept move the sample on which the audio thread took it, or `now` if it has not yet.
+void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now);
+
+// Gives the moves of `old`, whose chain has the same structure, to a new timeline.
+void timeline_inherit(Timeline *timeline, Timeline *old);
+
+// By when the sound of every earlier move has left the chain for certain.
+double timeline_longest_stay(const Timeline *timeline);
+
+// Do the module's moves that are under way amount to one crossfade? That cannot overshoot.
+bool track_is_one_fade(const Track *track, uint64_t now);
+
+// A ramp's value, also before it begins.
+double ramp_value(const Ramp *ramp, double time);

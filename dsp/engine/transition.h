@@ -1,0 +1,62 @@
+// Moves from one graph to the next without a gap or a click.
+//
+// For a while both run, side by side. A kept module runs once and feeds both, so it keeps its
+// memory and its phase. The others first run unheard, with their input faded in: a step there would
+// come out of a delay later, as a click. Then the inputs of the kept modules, and the outputs,
+// crossfade from the old graph to the new.
+#pragma once
+
+#include "dsp/engine/graph.h"
+
+// Where an old chain's channels stand in the arrays that the new one is played with. Those begin
+// with the new chain's own channels; the ones that only the old chain has come after.
+typedef struct {
+    unsigned inputs[MAX_CHANNELS], outputs[MAX_CHANNELS];
+    unsigned output_count; // of both together
+} ChannelMap;
+
+// For two chains with the same channels in the same places.
+void channel_map_same(ChannelMap *map, const Chain *chain);
+
+typedef struct {
+    const Chain *old_chain, *chain;
+    const ChannelMap *map;
+    const Match *matches;   // for each module of `chain`. Kept ones have the same order in both
+    unsigned warm_up, fade; // samples
+} TransitionPlan;
+
+// One channel of sound that crossfades from the old graph to the new.
+typedef struct {
+    Outlet old_outlet, outlet;
+    Ramp trim; // scales the old side, so that a cut can be heard before the crossfade
+} Crossing;
+
+// A new unit that takes over an old one's phase.
+typedef struct {
+    void (*resume)(void *state, const void *old_state);
+    void *state;
+    const void *old_state;
+} Resumption;
+
+typedef struct {
+    Schedule schedule;
+    Graph *old, *graph;
+    Match *matches;
+    Crossing *crossings;
+    unsigned crossing_count;
+    Resumption *resumptions;
+    unsigned resumption_count;
+    unsigned warm_up;
+    Ramp entry, fade, unity; // the weights of the blends
+    Arena arena;
+} Transition;
+
+// The most crossings that a transition to this chain can have.
+size_t transition_most_crossings(const Chain *chain);
+
+// `graph` was made with the plan's matches. NULL if memory runs out. It frees neither graph.
+Transition *transition_create(const TransitionPlan *plan, Graph *old, Graph *graph);
+void transition_destroy(Transition *transition);
+
+// For the audio thread.
+void transition_begin(Transition *transition, uint64_t now);
