@@ -45,3 +45,6 @@ target_link_libraries(weftd_failing PRIVATE daemon)
 foreach(function malloc calloc reallocarray realloc strdup open_memstream)
   target_link_options(weftd_failing PRIVATE -Wl,--wrap=${function})
 endforeach()
+
+add_executable(render_reloads tools/render_reloads.c)
+target_link_libraries(render_reloads PRIVATE daemon)
