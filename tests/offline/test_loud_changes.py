@@ -1,0 +1,253 @@
+"""The rule for loud changes, clause by clause. test_never_louder.py tries it at random."""
+import numpy as np
+import pytest
+
+from support.changes import play
+from support.formulas import raised_cosine
+from support.listen import CLICK, level, treble
+from support.weft import RATE, assert_close, db, delayed, impulse, noise, tone
+
+MONO = {"jack": {"inputs": 1}}
+WAYS = ["bundle", "preset", "reload"]
+AT = RATE // 2 + 37  # in the middle of a period
+SMOOTHING = 960
+
+
+def gain(name, decibels=0, mute=False, **others):
+    return {"name": name, "type": "gain", "gain": decibels, "mute": mute, **others}
+
+
+def highpass(name, freq, shape="highpass"):
+    return {"name": name, "type": "biquad", "shape": shape, "freq": freq}
+
+
+def lowpass(name, freq):
+    return highpass(name, freq, "lowpass")
+
+
+def wall(low=0, decibels=0, **others):
+    return {"name": "wall", "type": "brickwall", "low": low, "gain": decibels, **others}
+
+
+def delay(samples, name="delay", **others):
+    return {"name": name, "type": "delay", "delay": samples, **others}
+
+
+def steady_tone(seconds, freq=200):
+    return tone(freq, seconds, 0.01) * raised_cosine(round(seconds * RATE), 0)
+
+
+def mono(modules, sound, changes=(), **others):
+    return play(modules, sound, changes, **MONO, **others)[:, 0]
+
+
+def peak_of(modules, sound):
+    return abs(mono(modules, sound)[-4800:]).max()
+
+
+# Before and after. Played on one sample, each is at least 18 dB louder on the way.
+OPPOSITES = {
+    "gains that swap": ([gain("a", -20), gain("b", 20)], [gain("a", 20), gain("b", -20)]),
+    "a raise behind a mute": ([gain("a", -40), gain("b")], [gain("a"), gain("b", mute=True)]),
+    "a delay between": (
+        [gain("a"), delay(2400), gain("b", mute=True)],
+        [gain("a", -40), delay(2400), gain("b")],
+    ),
+    "a wall between": (
+        [gain("a"), wall(), gain("b", mute=True)],
+        [gain("a", -40), wall(), gain("b")],
+    ),
+    "high-passes that swap": (
+        [highpass("a", 3000), highpass("b", 10)],
+        [highpass("a", 10), highpass("b", 3000)],
+    ),
+    "a low-pass and a high-pass that swap": (  # neither change is a cut
+        [lowpass("a", 300), highpass("b", 3000)],
+        [highpass("a", 3000), lowpass("b", 300)],
+    ),
+    "a wall that opens": ([wall(20000, 30, stopGain=0.03)], [wall(0, 0, stopGain=0.03)]),
+    "unlike smoothing": (
+        [gain("a", smoothing=300), gain("b", -30)],
+        [gain("a", -30, smoothing=300), gain("b")],
+    ),
+}
+
+
+@pytest.mark.parametrize("way", [*WAYS, "reset", 0.3])
+@pytest.mark.parametrize("name", OPPOSITES)
+def test_opposite_changes_are_no_louder_on_the_way(name, way):
+    old, new = OPPOSITES[name]
+    sound = steady_tone(3)
+    if way == "reset":  # there by a bundle, and back by the reset
+        out = mono(new, sound, [(AT, "bundle", old), (3 * AT, way, new)])
+    else:
+        out = mono(old, sound, [(AT, way, new)])
+    allowed = max(peak_of(old, sound), peak_of(new, sound))
+    if way == 0.3 and "pass" in name:  # a glide is bound by the highest gain, at any frequency
+        allowed = 0.01 * abs(np.fft.rfft(mono(new, impulse(RATE)))).max()
+    assert db(abs(out[AT - 4800 :]).max() / allowed) < 3
+    assert abs(out - mono(new, sound))[-4800:].max() < allowed / 1000
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", OPPOSITES)
+def test_they_are_complete_in_time_and_make_no_click(name, way):
+    old, new = OPPOSITES[name]
+    sound = steady_tone(2)
+    out, wanted = mono(old, sound, [(AT, way, new)]), mono(new, sound)
+    smoothing = max(module.get("smoothing", 20) for module in new) * RATE // 1000
+    path = sum(module.get("delay", 0) + 1024 * (module["name"] == "wall") for module in new)
+    loudest = max(peak_of(old, sound), peak_of(new, sound))
+    assert abs(out - wanted)[AT + 2 * smoothing + path + RATE // 10 :].max() < 0.02 * loudest
+    assert treble(out)[AT:].max() < 1.01 * treble(wanted)[AT:].max() + CLICK * 0.01 / 0.5
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", ["gains that swap", "high-passes that swap", "unlike smoothing"])
+def test_two_equal_ends_have_no_dropout_between_them(name, way):
+    old, new = OPPOSITES[name]
+    sound = steady_tone(2, 8000 if "high" in name else 200)
+    levels = level(mono(old, sound, [(AT, way, new)])[AT:], 240) / peak_of(old, sound)
+    assert (levels < 0.1).sum() * 240 <= 2 * SMOOTHING
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", OPPOSITES)
+def test_they_sound_the_same_at_any_period(name, way):
+    old, new = OPPOSITES[name]
+    short, long = (mono(old, noise(RATE * 2)[:, 0], [(AT, way, new)], period=n) for n in (17, 4096))
+    assert_close(short, long)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_harmless_change_follows_its_raised_cosines_from_its_own_sample(way):
+    old, new = [gain("a"), delay(700), gain("b", -6)], [gain("a", -9), delay(700), gain("b", -12)]
+    sound, fade = noise(RATE)[:, 0], raised_cosine(RATE, AT)
+
+    def ramp(start, end):
+        return 10 ** (start / 20) * (1 - fade) + 10 ** (end / 20) * fade
+
+    assert_close(mono(old, sound, [(AT, way, new)]), delayed(sound * ramp(0, -9), 700) * ramp(-6, -12))
+
+
+@pytest.mark.parametrize("way", ["bundle", "preset"])
+def test_with_no_smoothing_even_opposite_changes_switch_on_their_sample(way):
+    old, new = ([{**m, "smoothing": 0} for m in end] for end in OPPOSITES["a delay between"])
+    sound, is_after = noise(RATE)[:, 0], np.arange(RATE) >= AT
+    wanted = delayed(sound * np.where(is_after, 0.01, 1), 2400) * is_after
+    assert_close(mono(old, sound, [(AT, way, new)]), wanted)
+
+
+@pytest.mark.parametrize("gap", [1, 480, 1500, 2400])
+def test_a_raise_waits_for_a_cut_that_was_sent_before_it(gap):
+    old, new = OPPOSITES["a delay between"]
+    changes = [(AT, "bundle", [new[0], *old[1:]]), (AT + gap, "bundle", new)]
+    out = mono(old, steady_tone(1), changes)
+    assert db(abs(out).max() / 1e-4) < 3
+    assert abs(out[-4800:]).max() == pytest.approx(1e-4, rel=1e-3)
+
+
+def test_the_cut_in_a_loud_change_starts_on_its_own_sample():
+    old, new = OPPOSITES["a raise behind a mute"]
+    sound = steady_tone(1)
+    wanted = sound / 100 * (1 - raised_cosine(RATE, AT))
+    assert_close(mono(old, sound, [(AT, "bundle", new)]), wanted)
+
+
+def test_a_slow_cut_does_not_hold_up_a_raise_that_has_no_need_of_it():
+    old, new = OPPOSITES["gains that swap"]
+    old, new = [gain("slow", smoothing=5000), *old], [gain("slow", -1, smoothing=5000), *new]
+    out = mono(old, steady_tone(1), [(AT, "bundle", new)])
+    assert level(out[AT + 2 * SMOOTHING :], 240) == pytest.approx(0.01, rel=0.01)
+
+
+def test_a_slow_mute_beside_a_quick_raise_keeps_its_pace():
+    old = [gain("a", smoothing=1000), gain("b", -30)]
+    new = [gain("a", mute=True, smoothing=1000), gain("b")]
+    sound = steady_tone(2)
+    fading = mono(old, sound) * (1 - raised_cosine(2 * RATE, AT, RATE))
+    early = slice(AT, AT + RATE // 4)  # before the crossfade to the new, silent chain gets far
+    out = mono(old, sound, [(AT, "bundle", new)])
+    assert level(out[early], 240) == pytest.approx(level(fading[early], 240), rel=0.15)
+
+
+WARMING = {
+    "a kept module": ([gain("out")], [delay(2 * RATE), gain("out")]),
+    "a rebuilt module": ([gain("a"), gain("out")], [delay(2 * RATE), gain("out", -1), gain("z")]),
+    "a module that is new": ([gain("a")], [delay(2 * RATE), gain("out")]),
+}
+
+
+@pytest.mark.parametrize("name", WARMING)
+def test_a_mute_is_heard_at_once_while_a_reload_warms_up(name):
+    old, new = WARMING[name]
+    muted = [{**module, "mute": True} if module["name"] == "out" else module for module in new]
+    sound, later = steady_tone(4), AT + RATE // 2
+    out = mono(old, sound, [(AT, "reload", new), (later, "bundle", muted)])
+    assert abs(out[later - 240 : later]).max() > 0.008
+    assert (abs(out) <= 0.01001 * (1 - raised_cosine(len(out), later)))[later:].all()
+
+
+def test_a_mute_in_the_reloaded_file_does_not_wait_for_the_warm_up():
+    new = [delay(2 * RATE), gain("out", mute=True)]
+    out = mono([gain("out")], steady_tone(4), [(AT, "reload", new)])
+    assert abs(out[AT - 240 : AT]).max() > 0.008 and not out[AT + SMOOTHING :].any()
+
+
+def test_a_reload_with_a_long_delay_leaves_no_gap():
+    out = mono([gain("a")], steady_tone(6), [(AT, "reload", [gain("a"), delay(4 * RATE)])])
+    assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
+
+
+def echo(*around):
+    """A pulse comes back every 4800 samples, at 0.8 of its last level."""
+    before, *after = around
+    loop = [
+        delay(4800, feedthrough=False, **{"in": "mix"}),
+        {"name": "mix", "type": "mix", "in": [before["name"], "delay"], "matrix": [1, 0.8]},
+    ]
+    return [before, *loop, *after]
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("before, after", [(-30, 20), (20, -30)])
+def test_new_values_keep_the_tail_of_an_echo(way, before, after):
+    old, new = echo(gain("a"), gain("b")), echo(gain("a", before), gain("b", after))
+    out = mono(old, impulse(8 * RATE) / 100, [(AT, way, new)])
+    pulses = out[::4800] / (0.8 ** np.arange(80) / 100)
+    assert pulses[-1] == pytest.approx(10 ** (after / 20), rel=1e-3)
+
+
+@pytest.mark.parametrize("before", [0, -6, 6])
+def test_a_lower_ceiling_in_a_reload_keeps_an_echo(before):
+    def chain(before, ceiling):
+        return echo(gain("a", before), {"name": "limiter", "type": "limiter", "ceiling": ceiling})
+
+    sound = impulse(2 * RATE) / 100
+    out = mono(chain(0, -1), sound, [(AT, "reload", chain(before, -1.1))])
+    assert abs(out[-4800:]).max() == pytest.approx(0.8**19 / 100, rel=1e-3)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_an_oscillator_keeps_its_phase(way):
+    def chain(amplitude, rest):
+        return [{"name": "sine", "type": "sine", "freq": 333.3, "amplitude": amplitude}, *rest]
+
+    for old, new in (ends for name, ends in OPPOSITES.items() if "mute" not in name):
+        out = mono(chain(0.5, old), np.zeros(2 * RATE), [(AT, way, chain(0.25, new))])
+        assert_close(out[-4800:], mono(chain(0.25, new), np.zeros(2 * RATE))[-4800:], -90)
+
+
+def test_a_cut_does_not_hurry_a_crossfade_past_a_mute():
+    """The notch hides the tone. Its slow crossfade must not end before the mute above it has."""
+
+    def chain(muted, shape, decibels, high):
+        bands = [{"shape": shape, "freq": 5000, "q": 3}]
+        eq = {"name": "eq", "type": "eq", "gain": decibels, "smoothing": 300, "bands": bands}
+        return [wall(high=high), gain("a", mute=muted, smoothing=5), eq]
+
+    sound, old = steady_tone(1, 5000), chain(False, "notch", 0, 9000)
+    first = (AT, "bundle", chain(True, "allpass", 0, 9000))
+    second = (AT + 48, "preset", chain(True, "highpass", -30, 1000))
+    ringing = abs(mono(old, sound, [first])[AT:]).max()
+    assert db(abs(mono(old, sound, [first, second])[AT:]).max() / ringing) < 3
