@@ -1,0 +1,125 @@
+"""The rule for loud changes, on random chains. WEFT_SEEDS=2000 tries more of them.
+
+What a chain settles at is measured by playing it with no change at all."""
+import os
+import random
+
+import numpy as np
+import pytest
+
+from support import random_changes
+from support.changes import flat, play
+from support.formulas import raised_cosine
+from support.random_changes import as_config
+from support.weft import RATE, db, impulse, tone
+
+SEEDS = range(int(os.environ.get("WEFT_SEEDS", 40)))
+RINGING = RATE // 5  # for the filters here to fall silent
+
+
+def longest_path(modules):
+    """At most: the chain's latency and delays, in samples."""
+    return sum(
+        max(flat(module.get("delay", 0)))
+        + module.get("size", 0)
+        + module.get("length", 1024) * (module["type"] == "brickwall")
+        + 72 * (module["type"] == "limiter")
+        for module in modules
+    )
+
+
+def time_allowed(states):
+    smoothing = max(module["smoothing"] for module in states[-1]) * RATE // 1000
+    return 2 * smoothing + max(map(longest_path, states)) + RATE // 10
+
+
+def random_story(chance):
+    """A chain, and changes to it; some come while the one before is under way."""
+    modules, output = random_changes.chain(chance)
+    states, ways, configured = [modules], [], modules
+    for _ in range(chance.choice([1, 1, 2, 3])):
+        # A value set while playing outlasts a reload, unless the file has been edited there.
+        is_as_configured = states[-1] is configured
+        way = chance.choice(["bundle", "bundle", "preset", "reload" if is_as_configured else "reset"])
+        new = configured if way == "reset" else random_changes.changed(chance, states[-1])
+        if way == "reload":
+            new = configured = random_changes.rebuilt(chance, new) if chance.random() < 0.4 else new
+        states.append(new)
+        ways.append(way)
+    return states, ways, output
+
+
+def times_of(chance, first, states, ways):
+    """A reload waits for the transition before it, and later messages would overtake it."""
+    gaps = [chance.choice([48, 480, 2400, 12000]) for _ in ways[1:]]
+    waits = [n and way == "reload" for n, way in enumerate(ways)]
+    gaps = [gap + wait * 2 * time_allowed(states) for gap, wait in zip(gaps, waits)]
+    return np.cumsum([first, *gaps])
+
+
+def tones_to_try(chance, states):
+    bands = [band for state in states for m in state for band in [m, *m.get("bands", [])]]
+    marks = [hz for band in bands for hz in flat(band.get("freq", []))]
+    return [random_changes.hertz(chance, 30, 20000), *chance.sample(marks, min(len(marks), 2))]
+
+
+def burst_of_tone(freq, frames, quiet):
+    """It comes and goes as quickly as any change of level here, and so shows the ringing."""
+    edge = raised_cosine(frames, 0, RATE // 200)
+    return np.r_[tone(freq, frames / RATE, 0.01) * edge * edge[::-1], np.zeros(quiet)]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_change_is_louder_on_its_way_or_late(seed):
+    chance = random.Random(seed)
+    states, ways, output = random_story(chance)
+    lead = 2 * max(map(longest_path, states)) + RINGING
+    times = times_of(chance, lead, states, ways)
+    changes = list(zip(times.tolist(), ways, map(as_config, states[1:])))
+    # One transition runs at a time, so a change may have to wait for each before it.
+    end = times[-1] + len(ways) * time_allowed(states) + RINGING
+
+    def steady(state, sound):
+        return play(as_config(state), sound, output=output)
+
+    loudest = np.max([abs(np.fft.rfft(steady(s, impulse(lead)), axis=0)) for s in states], (0, 1))
+    for freq in tones_to_try(chance, states):
+        sound = burst_of_tone(freq, end + RATE // 4, 0)
+        out = play(as_config(states[0]), sound, changes, output=output)
+        # A filter's ringing at the start of a brief sound adds to that at its end. And a crossfade
+        # ends one sound as it begins another, so the ringing of both can add up.
+        lengths = [2 * lead, *(gap + 240 for gap in np.diff(times) if gap < 2400)]
+        bursts = np.concatenate([burst_of_tone(freq, length, lead) for length in lengths])
+        heard = np.abs([steady(state, bursts) for state in states])
+        ends, levels = heard.max(axis=1), heard[:, lead : 2 * lead - 240].max(axis=1)
+        with_ringing = levels.max(axis=0) + np.sort(ends - levels, axis=0)[-2:].sum(axis=0)
+        unheard = np.maximum(0.01 * loudest * 10 ** (-30 / 20), 1e-5)
+        allowed = np.maximum(with_ringing * 10 ** (3 / 20), unheard)
+        over = db(abs(out[lead : end + 4800]).max(axis=0) / allowed).max()
+        assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways}"
+
+        got, wanted = (one[end : end + 4800] for one in (out, steady(states[-1], sound)))
+        error = abs(got - wanted).max(axis=0)
+        if len(states[-1]) > len(states[0]):  # a new wall's frames begin at another moment
+            error = abs(abs(got).max(axis=0) - abs(wanted).max(axis=0))
+        assert (error <= 0.05 * np.max(ends, axis=0) + unheard / 10).all(), f"late, by {ways}"
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+def test_no_glide_passes_the_highest_gain_of_its_ends(seed):
+    chance = random.Random(seed)
+    old, output = random_changes.chain(chance)
+    states = [old, random_changes.changed(chance, old)]
+    lead, seconds = 2 * max(map(longest_path, states)) + RINGING, chance.choice([0.05, 0.3, 1])
+    end = lead + round(seconds * RATE) + time_allowed(states) + RINGING
+    old, new = map(as_config, states)
+    gains = [abs(np.fft.rfft(play(s, impulse(lead), output=output), axis=0)) for s in (old, new)]
+    for freq in tones_to_try(chance, states):
+        sound = burst_of_tone(freq, end + RATE // 4, 0)
+        out = play(old, sound, [(lead, seconds, new)], output=output)
+        ringing = burst_of_tone(freq, 2 * lead, lead)
+        ends = [abs(play(state, ringing, output=output)).max(axis=0) for state in (old, new)]
+        allowed = np.max([*ends, 0.01 * np.max(gains, (0, 1))], axis=0) * 10 ** (3 / 20) + 1e-5
+        assert db(abs(out[lead:]).max(axis=0) / allowed).max() <= 0, freq
+        error = abs(out - play(new, sound, output=output))[end : end + 4800].max(axis=0)
+        assert (error <= 0.05 * allowed).all(), "late"
