@@ -76,6 +76,21 @@ def test_through_reloads(watch):
     assert watch([], reload_each) == dict.fromkeys(SINS, 0)
 
 
+def test_through_loud_changes(watch):
+    """The gains go in stages, and the filters side by side."""
+    modules = [{"name": name, "type": "biquad", "shape": "lowpass"} for name in "ab"]
+    modules += [{"name": name, "type": "gain"} for name in "cd"]
+    swaps = [("/a/shape", "/b/shape", ("lowpass", "highpass")), ("/c/gain", "/d/gain", (-9, 9))]
+
+    def swap_each(weft, take):
+        for one, other, ends in swaps:
+            for first, second in (ends, ends[::-1], ends):
+                weft.osc.write(osc.bundle(osc.message(one, first), osc.message(other, second)))
+                take.wait(0.2)
+
+    assert watch(modules, swap_each) == dict.fromkeys(SINS, 0)
+
+
 def test_at_every_transform_size(watch):
     """FFTW allocates inside some of its plans."""
     modules = [

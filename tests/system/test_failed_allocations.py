@@ -9,7 +9,7 @@ import soundfile
 from support import osc
 from support.listen import CLICK, level, treble
 from support.live import end, wait_until
-from support.weft import BUILD, module_types, noise, tone
+from support.weft import BUILD, db, module_types, noise, tone
 
 FAILING = BUILD / "bin/weftd_failing"
 
@@ -65,6 +65,29 @@ def test_a_reload_leaves_the_old_chain_playing(play, tmp_path, countdown, option
     assert step > 200 and weft.osc.get("/a") == pytest.approx(54 / 72)
     out = take.sound[7200:, 0]
     assert level(out, 240) == pytest.approx(0.25, abs=0.001) and treble(out)[2400:].max() < CLICK
+
+
+def test_a_loud_change_stays_quiet_and_arrives(play, countdown, options):
+    """The two filters trade places, side by side if there is memory for that."""
+    shapes = ["lowpass", "highpass"]
+    filters = [{"type": "biquad", "name": shape[0], "shape": shape, "q": 0.1} for shape in shapes]
+    weft = play(filters, jack={"inputs": 1}, smoothing=5, **options)
+    with weft.record(tone(100, 1), seconds=200) as take:
+        began = take.wait(0.3)
+        for step in itertools.count(1, 3):
+            shapes.reverse()
+            countdown[0] = step
+            weft.osc.write(osc.bundle(*map(osc.message, ("/l/shape", "/h/shape"), shapes)))
+            weft.osc.settle()
+            has_failed, countdown[0] = countdown[0] <= 0, 0
+            take.wait(0.1)
+            if not has_failed:
+                break
+        ended = take.wait(0)
+        weft.osc.set("/[lh]/shape", "allpass")
+        opened = take.settled()
+    assert step > 30 and db(abs(take.sound[began:ended, 0]).max() / (0.5 * 0.1**2 / 1.98)) < 3
+    assert abs(take.sound[opened, 0]).max() == pytest.approx(0.5, abs=0.01)
 
 
 def test_a_start_fails_cleanly_and_keeps_the_saved_values(start, countdown, options):
