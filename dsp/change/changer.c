@@ -1,5 +1,6 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/changer_state.h"
+#include "dsp/change/glance.h"
 
 // Seconds: between two steps of a change that goes step by step, and while the ring is full.
 static const double STEP = 0.02, RETRY = 0.001;
@@ -305,7 +306,7 @@ static uint64_t send_wishes(Changer *changer, uint64_t now, double time)
     changer_send(changer, list_orders(changer, now, true), time); // a switch is always exact
     Orders orders = list_orders(changer, now, false);
     if (!orders.count || (is_plain_case(changer, now) &&
-                          judge_at_a_glance(changer->timeline, orders.items, orders.count))) {
+                          is_safe_at_a_glance(changer->timeline, orders.items, orders.count))) {
         changer_send(changer, orders, time);
         return now + 1;
     }

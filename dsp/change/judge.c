@@ -340,26 +340,12 @@ static void release_tuning(void *tuning)
     tuning_release(tuning);
 }
 
-static unsigned try_orders(Timeline *timeline, const Order *orders, unsigned count)
-{
-    unsigned tried = 0;
-    while (tried < count && timeline_try(timeline, orders[tried]))
-        tried++;
-    return tried;
-}
-
-static void take_back(Timeline *timeline, const Order *orders, unsigned count)
-{
-    while (count)
-        timeline_take_back(timeline, orders[--count].module);
-}
-
 static Verdict judge_on_time(Judge *judge, const Order *orders, unsigned count)
 {
     Timeline *timeline = judge->change->timeline;
-    const unsigned tried = try_orders(timeline, orders, count);
+    const unsigned tried = timeline_try_all(timeline, orders, count);
     const Verdict verdict = tried == count ? judge_tried(judge, orders, count) : VERDICT_UNKNOWN;
-    take_back(timeline, orders, tried);
+    timeline_take_all_back(timeline, orders, tried);
     return verdict;
 }
 
@@ -416,45 +402,7 @@ bool judge_has_cuts_under_way(Judge *judge)
     lags_find(view);
     for (unsigned m = 0; m < judge->paths->chain->module_count; m++)
         for (unsigned i = view->first_live[m]; i < view->move_counts[m]; i++)
-            if (view->timeline->tracks[m].moves[i]->may_cut)
+            if (view->timeline->tracks[m].moves[i]->directions & GOES_DOWN)
                 return true;
     return false;
-}
-
-// Has a module other than those with orders moved so lately that its outputs may still hear it?
-static bool has_company(const Timeline *timeline, const OutputSet *reached, const Order *orders,
-                        unsigned count)
-{
-    double longest = -1;
-    for (unsigned m = 0; m < timeline->chain->module_count; m++) {
-        const Track *track = &timeline->tracks[m];
-        if (track->count == 1 || !outputs_overlap(&timeline->paths.outputs[m], reached))
-            continue;
-        unsigned i = 0;
-        while (i < count && orders[i].module != m)
-            i++;
-        longest = longest < 0 && i == count ? timeline_longest_stay(timeline) : longest;
-        if (i == count && (double)track_last(track)->end + longest >= (double)orders->span.start)
-            return true;
-    }
-    return false;
-}
-
-bool judge_at_a_glance(Timeline *timeline, const Order *orders, unsigned count)
-{
-    const Paths *paths = &timeline->paths;
-    OutputSet reached = {0};
-    for (unsigned i = 0; i < count; i++) {
-        const unsigned m = orders[i].module;
-        if (outputs_overlap(&reached, &paths->outputs[m]) ||
-            (paths->merges_below[m] && timeline->chain->modules[m].out.channels > 1))
-            return false;
-        outputs_add(&reached, &paths->outputs[m]);
-    }
-    const unsigned tried = try_orders(timeline, orders, count);
-    bool is_plain = tried == count && !has_company(timeline, &reached, orders, count);
-    for (unsigned i = 0; is_plain && i < count; i++)
-        is_plain = track_is_one_fade(&timeline->tracks[orders[i].module], orders[i].span.start);
-    take_back(timeline, orders, tried);
-    return is_plain;
 }

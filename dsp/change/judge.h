@@ -44,7 +44,3 @@ bool judge_hears_echo(Judge *judge);
 
 // Is a move that is more than a raise still to be heard?
 bool judge_has_cuts_under_way(Judge *judge);
-
-// The same verdict for next to nothing, where it is plain: each order is a single fade that meets
-// no other. They must go all the way to what the chain settles at, with no other module held back.
-bool judge_at_a_glance(Timeline *timeline, const Order *orders, unsigned count);

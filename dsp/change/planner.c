@@ -85,7 +85,7 @@ Orders planner_cuts(Planner *planner, Orders orders)
          order++) {
         const Track *track = &planner->change.timeline->tracks[order->module];
         if (tuning_equal(module_of(planner, *order), order->tuning, sent_to(planner, *order)) &&
-            track_last(track)->may_cut)
+            track_last(track)->directions & GOES_DOWN)
             cuts.items[cuts.count++] = *order;
         else
             planner_add(planner, &cuts,

@@ -92,7 +92,9 @@ static void place_levels(Move *move, const Move *last, const Module *module, Spa
         Ramp *ramp = &move->ramps[i];
         if (steer(ramp, levels[i], move->span.start, span)) {
             move->parts |= MOVES_LEVELS;
-            move->may_cut |= fabs(ramp->to) < fabs(ramp->from) || ramp->to * ramp->from < 0;
+            move->directions |= ramp->to * ramp->from < 0           ? GOES_DOWN | GOES_UP
+                                : fabs(ramp->to) < fabs(ramp->from) ? GOES_DOWN
+                                                                    : GOES_UP;
         }
     }
 }
@@ -106,7 +108,8 @@ static void place(Move *move, const Move *last, const Module *module)
     const Span span = place_bypass(move, last, module);
     place_shape(move, last, module, span);
     place_levels(move, last, module, span);
-    move->may_cut |= (move->parts & (MOVES_SHAPE | MOVES_BYPASS)) != 0;
+    if (move->parts & (MOVES_SHAPE | MOVES_BYPASS))
+        move->directions = GOES_DOWN | GOES_UP;
     move->end = span_end(move->fade);
     for (unsigned i = 0; i <= module->level_count; i++)
         move->end = later(move->end, span_end(move->ramps[i].span));
@@ -192,6 +195,20 @@ void timeline_take_back(Timeline *timeline, unsigned module)
     remove_move(track, track->count - 1);
 }
 
+unsigned timeline_try_all(Timeline *timeline, const Order *orders, unsigned count)
+{
+    unsigned tried = 0;
+    while (tried < count && timeline_try(timeline, orders[tried]))
+        tried++;
+    return tried;
+}
+
+void timeline_take_all_back(Timeline *timeline, const Order *orders, unsigned count)
+{
+    while (count)
+        timeline_take_back(timeline, orders[--count].module);
+}
+
 // The second takes the place of both. It is as loud as either ever was, until `until`.
 static void merge_moves(const Move *first, Move *second, uint64_t until, const Module *module)
 {
@@ -213,7 +230,7 @@ static void merge_moves(const Move *first, Move *second, uint64_t until, const M
     second->span.start = first->span.start;
     second->parts |= first->parts;
     second->hurries |= first->hurries;
-    second->may_cut = true;
+    second->directions |= first->directions;
     second->folds_levels = false;
     second->receipt = 0;
 }

@@ -9,13 +9,16 @@
 // What a move changes.
 enum { MOVES_LEVELS = 1, MOVES_SHAPE = 2, MOVES_BYPASS = 4 };
 
+// Which ways it may take the sound.
+enum { GOES_DOWN = 1, GOES_UP = 2 };
+
 // A module on its way to a tuning, as the audio thread will take it there.
 typedef struct {
     Tuning *tuning;
     Span span; // as it was sent
     uint64_t end;
     unsigned parts;
-    bool may_cut;        // it does more than raise levels
+    unsigned directions;
     Span fade;           // of the shape
     bool is_vague;       // the shape gets there within `fade`, but not along a raised cosine
     bool hurries;        // the fades of earlier shapes
@@ -67,6 +70,10 @@ typedef struct {
 MUST_USE bool timeline_try(Timeline *timeline, Order order);
 void timeline_take_back(Timeline *timeline, unsigned module);
 void timeline_keep(Timeline *timeline, unsigned module, double time, size_t receipt);
+
+// The same for a list. It returns how many it has tried, which is fewer if memory runs out.
+unsigned timeline_try_all(Timeline *timeline, const Order *orders, unsigned count);
+void timeline_take_all_back(Timeline *timeline, const Order *orders, unsigned count);
 
 // Gives each kept move the sample on which the audio thread took it, or `now` if it has not yet.
 void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now);
