@@ -2,6 +2,7 @@
 #include <microhttpd.h>
 #include <nettle/base64.h>
 #include <nettle/sha1.h>
+#include <nettle/version.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -134,7 +135,11 @@ static enum MHD_Result upgrade(Web *web, struct MHD_Connection *connection)
     sha1_init(&hash);
     sha1_update(&hash, strlen(key), (const uint8_t *)key);
     sha1_update(&hash, strlen(guid), (const uint8_t *)guid);
+#if NETTLE_VERSION_MAJOR >= 4
+    sha1_digest(&hash, digest);
+#else
     sha1_digest(&hash, sizeof digest, digest);
+#endif
     base64_encode_raw(accept, sizeof digest, digest);
 
     struct MHD_Response *response = MHD_create_response_for_upgrade(on_upgraded, web);
