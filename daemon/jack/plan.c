@@ -77,12 +77,21 @@ static unsigned place_of(PortList *list, PortName name)
     return list->with_old++;
 }
 
-void jack_plan_follow(JackPlan *plan, const JackConfig *old_jack, const Chain *old_chain,
-                      ChannelMap *map)
+PortNames jack_port_names(const JackConfig *jack, const Chain *chain)
 {
-    for (unsigned i = 0; i < old_chain->inputs; i++)
-        map->inputs[i] = place_of(&plan->inputs, jack_input_name(old_jack, i));
-    for (unsigned i = 0; i < old_chain->output.format.channels; i++)
-        map->outputs[i] = place_of(&plan->outputs, jack_output_name(old_jack, i));
+    PortNames names = {.input_count = chain->inputs, .output_count = chain->output.format.channels};
+    for (unsigned i = 0; i < names.input_count; i++)
+        names.inputs[i] = jack_input_name(jack, i);
+    for (unsigned i = 0; i < names.output_count; i++)
+        names.outputs[i] = jack_output_name(jack, i);
+    return names;
+}
+
+void jack_plan_follow(JackPlan *plan, const PortNames *old, ChannelMap *map)
+{
+    for (unsigned i = 0; i < old->input_count; i++)
+        map->inputs[i] = place_of(&plan->inputs, old->inputs[i]);
+    for (unsigned i = 0; i < old->output_count; i++)
+        map->outputs[i] = place_of(&plan->outputs, old->outputs[i]);
     map->output_count = plan->outputs.with_old;
 }

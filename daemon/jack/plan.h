@@ -34,6 +34,13 @@ typedef struct {
 JackPlan *jack_plan_create(const char *client, const JackConfig *jack, const Chain *chain);
 void jack_plan_free(JackPlan *plan);
 
-// Adds the ports that only the old configuration has, and says where all of its ports now stand.
-void jack_plan_follow(JackPlan *plan, const JackConfig *old_jack, const Chain *old_chain,
-                      ChannelMap *map);
+// The ports of a chain that a reload replaces. They may outlast its configuration.
+typedef struct {
+    PortName inputs[MAX_CHANNELS], outputs[MAX_CHANNELS];
+    unsigned input_count, output_count;
+} PortNames;
+
+PortNames jack_port_names(const JackConfig *jack, const Chain *chain);
+
+// Adds the ports that only the old chain has, and says where all of its ports now stand.
+void jack_plan_follow(JackPlan *plan, const PortNames *old, ChannelMap *map);

@@ -27,7 +27,8 @@ static bool hand_over(Daemon *daemon, const Config *config, const Setup *setup, 
     JackPlan *plan = jack_plan_create(daemon->name, &config->jack, setup->store->chain);
     if (!plan)
         return report_no_memory(report);
-    jack_plan_follow(plan, &daemon->config->jack, daemon->setup.store->chain, &map);
+    const PortNames old = jack_port_names(&daemon->config->jack, daemon->setup.store->chain);
+    jack_plan_follow(plan, &old, &map);
     if (!setup_take_over(setup, &daemon->setup, &map, report)) {
         jack_plan_free(plan);
         return false;
