@@ -1,24 +1,55 @@
 # shellcheck shell=bash
-# A fresh Debian 12 in $root, which is cleared away at the end. Needs root.
+# A fresh Debian in $root, which is cleared away at the end. Needs root.
+#   source tests/slow/debian.bash 12|13
+
+case ${1:-} in
+12) codename=bookworm ;;
+13) codename=trixie ;;
+*)
+    echo "$0: the first argument is Debian's release, 12 or 13" >&2
+    exit 2
+    ;;
+esac
+if ((EUID != 0)); then
+    echo "$0: only root can make a container; run it with sudo" >&2
+    exit 1
+fi
 
 scripts/deps container
 
-# Making the base takes a minute or two, so it is kept.
-base=${WEFT_CONTAINER_BASE:-/var/tmp/weft-container-base}
-if [[ ! -e $base/usr/bin/systemctl ]]; then
-    # shellcheck disable=SC2016 # apt's own variable
-    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Created-By: Packages' 'Codename: bookworm' | head -n 1)
-    debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus bookworm "$base" "$mirror" >/dev/null
-fi
 root=$(mktemp -d /var/tmp/weft-container.XXXXXX)
 trap 'rm -rf --one-file-system "$root"' EXIT
-cp -a "$base/." "$root"
-chmod 755 "$root"
-echo "127.0.0.1 localhost" >"$root/etc/hosts" # Debian's installer would; chromedriver needs it
+
+# Making a release's base takes a minute or two, so it is kept, once it is whole.
+base=${WEFT_CONTAINER_BASE:-/var/tmp/weft-container-base}-$1
+if [[ ! -e $base ]]; then
+    echo "Making a base of Debian $1 in $base"
+    # This machine's mirror, if it is Debian; otherwise debootstrap's own.
+    # shellcheck disable=SC2016 # apt's own variable
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Created-By: Packages' 'Label: Debian' | sed -n 1p)
+    debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus "$codename" "$root/base" \
+        ${mirror:+"$mirror"} >"$root/base.log" || { tail "$root/base.log"; exit 1; }
+    mv -T "$root/base" "$base"
+fi
+
+start_afresh() {
+    find "$root" -xdev -mindepth 1 -delete
+    cp -a "$base/." "$root"
+    chmod 755 "$root"
+    echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/unsafe-io" # it need not outlast a power cut
+    echo "127.0.0.1 localhost" >"$root/etc/hosts" # Debian's installer would; chromedriver needs it
+}
+start_afresh
 
 # Runs a command there with the host's network, so that it can install packages.
 inside() {
     systemd-nspawn -qD "$root" --register=no --keep-unit --pipe "$@"
+}
+
+# The same for a line of shell, whose output is shown only if it fails.
+quietly_inside() {
+    inside -E DEBIAN_FRONTEND=noninteractive bash -ec "$1" </dev/null &>"$root/quiet.log" ||
+        { tail -n 200 "$root/quiet.log"; exit 1; }
 }
 
 # Boots it with no network, and runs a script of it as a user. The script ends with "all passed".
