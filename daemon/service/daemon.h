@@ -58,7 +58,8 @@ void daemon_fade_out(const Daemon *daemon);
 ReloadResult daemon_reload(Daemon *daemon, Report *report);
 
 // serving.c
-bool daemon_serve(Daemon *daemon); // if it is due; false, with the reason logged, on failure
+bool daemon_serve(Daemon *daemon); // on each tick; false, with the reason logged, on failure
+void daemon_tell_listening(const Daemon *daemon);
 void daemon_stop_serving(Daemon *daemon);
 void daemon_rebind(Daemon *daemon); // call when the setup has been replaced
 

@@ -133,8 +133,7 @@ static ExitStatus start(Daemon *daemon, Report *report)
         if (!daemon_open_control(daemon) || !daemon_serve(daemon))
             return EXIT_FAILED;
         lock_memory();
-        log_info("listening for OSC on %s port %u", host_text(&daemon->osc.host).text,
-                 daemon->osc.port);
+        daemon_tell_listening(daemon);
         daemon->jack = jack_link_start(daemon->name, daemon->event_fd);
     }
     if (!daemon->jack) {

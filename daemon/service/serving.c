@@ -10,6 +10,12 @@ static void tell_address(const Host *host, unsigned port)
              host_text(shown).text, port);
 }
 
+void daemon_tell_listening(const Daemon *daemon)
+{
+    log_info("listening for OSC on %s port %u", host_text(&daemon->osc.host).text,
+             daemon->osc.port);
+}
+
 bool daemon_serve(Daemon *daemon)
 {
     const unsigned port = daemon->config->http.port;
