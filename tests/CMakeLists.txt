@@ -33,7 +33,7 @@ add_executable(first_sound bench/first_sound.c)
 target_link_libraries(first_sound PRIVATE PkgConfig::jack)
 
 add_executable(fuzz fuzz/fuzz.c fuzz/network.c fuzz/text.c)
-target_link_libraries(fuzz PRIVATE daemon -Wl,--wrap=sendto,--wrap=MHD_upgrade_action)
+target_link_libraries(fuzz PRIVATE daemon -Wl,--wrap=sendmsg,--wrap=MHD_upgrade_action)
 if(WEFT_SANITIZE MATCHES fuzzer)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
 else()

@@ -28,6 +28,26 @@ HostText host_text(const Host *host)
     return result;
 }
 
+Host host_from_v4(struct in_addr address)
+{
+    Host host = LOOPBACK_V4;
+    memcpy(host.s6_addr + V4_OFFSET, &address, sizeof address);
+    return host;
+}
+
+Host host_from_address(const struct sockaddr *address)
+{
+    const void *whole = address;
+    return address->sa_family == AF_INET6
+               ? ((const struct sockaddr_in6 *)whole)->sin6_addr
+               : host_from_v4(((const struct sockaddr_in *)whole)->sin_addr);
+}
+
+sa_family_t host_family(const Host *host)
+{
+    return host_is_v4(host) ? AF_INET : AF_INET6;
+}
+
 bool host_equal(const Host *a, const Host *b)
 {
     return memcmp(a->s6_addr, b->s6_addr, sizeof a->s6_addr) == 0;
@@ -46,6 +66,11 @@ bool host_is_loopback(const Host *host)
 bool host_is_any(const Host *host)
 {
     return host_is_v4(host) ? host->s6_addr32[3] == 0 : IN6_IS_ADDR_UNSPECIFIED(host);
+}
+
+bool host_is_multicast(const Host *host)
+{
+    return host_is_v4(host) ? IN_MULTICAST(ntohl(host->s6_addr32[3])) : IN6_IS_ADDR_MULTICAST(host);
 }
 
 bool network_parse(const char *text, Network *network)

@@ -111,8 +111,10 @@ static uint64_t subscribers_of(const Feedback *feedback, const Origin *origin)
 // When all places are taken, the subscriber that has been silent longest loses its own.
 static uint64_t find_or_add(Feedback *feedback, const Origin *asker, const Origin *to)
 {
-    if (subscriber_at(feedback, to))
-        return subscriber_at(feedback, to);
+    EACH_BIT(subscriber_at(feedback, to)) {
+        feedback->subscribers[place].to.path = to->path;
+        return bit(place);
+    }
     uint64_t chosen = 0;
     if (~feedback->present) {
         chosen = (uint64_t)__builtin_ctzll(~feedback->present);
@@ -142,8 +144,14 @@ void feedback_hear(Feedback *feedback, const Origin *origin)
     const unsigned port = outbox_feedback_port(feedback->control, origin);
     if (port && !(subscriber_at_port(feedback, origin, port) & feedback->wants_all))
         feedback_subscribe(feedback, origin, port);
-    EACH_BIT(subscribers_of(feedback, origin))
-        feedback->subscribers[place].heard = time_now(feedback);
+    EACH_BIT(subscribers_of(feedback, origin)) {
+        Subscriber *subscriber = &feedback->subscribers[place];
+        subscriber->heard = time_now(feedback);
+        // It may have turned to another of our addresses. At a port that it gave, it must ask
+        // again: this could be another program on its host.
+        if (origin_equal(&subscriber->to, origin) || subscriber->to.port == port)
+            subscriber->to.path = origin->path;
+    }
 }
 
 void feedback_unsubscribe(Feedback *feedback, const Origin *origin, unsigned port)

@@ -7,6 +7,12 @@
 
 typedef struct Sink Sink;
 
+// How a sender reached us, which is also the way back to it.
+typedef struct {
+    Host own_host;      // the address of ours that it wrote to; all zeros if any will do
+    unsigned interface; // if either address is link-local; else 0
+} ReturnPath;
+
 // Plain data: the core keeps copies, which may outlive the connection.
 typedef struct {
     const Sink *sink;
@@ -16,7 +22,7 @@ typedef struct {
     const char *local_name;
     Host host;
     unsigned port;
-    uint64_t route; // the door's own note of how to reach that host
+    ReturnPath path;
 } Origin;
 
 typedef enum {
@@ -63,5 +69,5 @@ static inline bool origin_equal(const Origin *a, const Origin *b)
 static inline Origin origin_at_port(const Origin *origin, unsigned port)
 {
     return (Origin){
-        .sink = origin->sink->to_ports, .host = origin->host, .port = port, .route = origin->route};
+        .sink = origin->sink->to_ports, .host = origin->host, .port = port, .path = origin->path};
 }

@@ -1,7 +1,6 @@
 #include "daemon/osc/listeners.h"
 
 #include <netinet/tcp.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "daemon/base/log.h"
@@ -20,13 +19,9 @@ static void tune_socket(int fd)
 static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struct sockaddr *address,
                       int size, void *context)
 {
+    (void)listener, (void)size;
     const Listeners *listeners = context;
-    SocketAddress from = {0};
-    unsigned index = 0;
-    while (listeners->sockets[index] != listener)
-        index++;
-    memcpy(&from, address, (size_t)size < sizeof from.v6 ? (size_t)size : sizeof from.v6);
-    const Origin origin = origin_from_address(listeners->sink, &from, index);
+    const Origin origin = socket_far_end(listeners->sink, fd, address);
     tune_socket(fd);
     if (!control_accept(listeners->control, &origin) ||
         !listeners->take_connection(listeners->context, fd, origin))

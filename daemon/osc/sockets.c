@@ -5,50 +5,66 @@
 #include <unistd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/osc/datagram.h"
 
-// A route has the socket's place in its low half, and a link-local IPv6 host's interface above.
-enum { SCOPE_SHIFT = 32 };
+SocketAddress socket_address(const Host *host, unsigned port)
+{
+    if (host_is_v4(host))
+        return (SocketAddress){.v4 = {.sin_family = AF_INET,
+                                      .sin_port = htons((uint16_t)port),
+                                      .sin_addr = {host->s6_addr32[3]}},
+                               .size = sizeof(struct sockaddr_in)};
+    return (SocketAddress){
+        .v6 = {.sin6_family = AF_INET6, .sin6_port = htons((uint16_t)port), .sin6_addr = *host},
+        .size = sizeof(struct sockaddr_in6)};
+}
 
-Origin origin_from_address(const Sink *sink, const SocketAddress *address, unsigned socket)
+SocketAddress origin_address(const Origin *origin)
+{
+    SocketAddress address = socket_address(&origin->host, origin->port);
+    if (!host_is_v4(&origin->host))
+        address.v6.sin6_scope_id = origin->path.interface;
+    return address;
+}
+
+Origin origin_from_address(const Sink *sink, const SocketAddress *address)
 {
     if (address->any.sa_family == AF_INET6)
         return (Origin){sink, .host = address->v6.sin6_addr, .port = ntohs(address->v6.sin6_port),
-                        .route = (uint64_t)address->v6.sin6_scope_id << SCOPE_SHIFT | socket};
-    Origin origin = {sink, .host = LOOPBACK_V4, .port = ntohs(address->v4.sin_port),
-                     .route = socket};
-    origin.host.s6_addr32[3] = address->v4.sin_addr.s_addr;
-    return origin;
+                        .path.interface = address->v6.sin6_scope_id};
+    return (Origin){sink, .host = host_from_v4(address->v4.sin_addr),
+                    .port = ntohs(address->v4.sin_port)};
 }
 
-unsigned origin_socket(const Origin *origin)
+Origin socket_near_end(int fd)
 {
-    return (uint32_t)origin->route;
+    SocketAddress address = {.size = sizeof address.v6};
+    getsockname(fd, &address.any, &address.size);
+    return origin_from_address(NULL, &address);
 }
 
-SocketAddress origin_address(const Origin *origin, bool as_v4)
+Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer)
 {
-    const in_port_t port = htons((uint16_t)origin->port);
-    if (as_v4)
-        return (SocketAddress){.v4 = {.sin_family = AF_INET,
-                                      .sin_port = port,
-                                      .sin_addr = {origin->host.s6_addr32[3]}},
-                               .size = sizeof(struct sockaddr_in)};
-    return (SocketAddress){.v6 = {.sin6_family = AF_INET6,
-                                  .sin6_port = port,
-                                  .sin6_addr = origin->host,
-                                  .sin6_scope_id = (uint32_t)(origin->route >> SCOPE_SHIFT)},
-                           .size = sizeof(struct sockaddr_in6)};
+    SocketAddress address = {0};
+    memcpy(&address, peer, peer->sa_family == AF_INET6 ? sizeof address.v6 : sizeof address.v4);
+    const Origin near = socket_near_end(fd);
+    Origin far = origin_from_address(sink, &address);
+    far.path.own_host = near.host;
+    if (near.path.interface)
+        far.path.interface = near.path.interface;
+    return far;
 }
 
 static int bind_socket(int type, const Host *host, unsigned port)
 {
-    const SocketAddress address =
-        origin_address(&(Origin){.host = *host, .port = port}, host_is_v4(host));
+    const SocketAddress address = socket_address(host, port);
     const int fd = socket(address.any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return -1;
     if (!host_is_v4(host))
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){0}, sizeof(int));
+    if (type == SOCK_DGRAM)
+        datagram_prepare(fd);
     if (type == SOCK_STREAM) // so that a restart need not wait for old connections to fade
         setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
     if (bind(fd, &address.any, address.size) == 0 &&

@@ -18,10 +18,14 @@ typedef struct {
     socklen_t size;
 } SocketAddress;
 
-// `socket` is the place, among those of sockets_open(), of the one that the sender reached.
-Origin origin_from_address(const Sink *sink, const SocketAddress *address, unsigned socket);
-unsigned origin_socket(const Origin *origin);
-SocketAddress origin_address(const Origin *origin, bool as_v4);
+SocketAddress socket_address(const Host *host, unsigned port);
+SocketAddress origin_address(const Origin *origin);
+Origin origin_from_address(const Sink *sink, const SocketAddress *address);
+
+Origin socket_near_end(int fd);
+
+// A connection's client, with its return path. `peer` is what accept() gave.
+Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer);
 
 // Non-blocking sockets of one type, on the configured host and then on each loopback address that
 // it leaves out. A place that is not used holds -1. False, with the reason logged, on failure.

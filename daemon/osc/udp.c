@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "daemon/base/log.h"
+#include "daemon/osc/datagram.h"
 #include "daemon/osc/sockets.h"
 
 enum {
@@ -27,12 +28,24 @@ struct Udp {
     char bytes[MAX_PACKET];
 };
 
+// The socket that is bound to just this address, or NULL.
+static const Socket *socket_at(const Udp *udp, const Host *host)
+{
+    for (const Socket *socket = udp->sockets; socket < udp->sockets + MAX_SOCKETS; socket++)
+        if (socket->fd >= 0 && host_equal(&socket->self.host, host))
+            return socket;
+    return NULL;
+}
+
 // Feedback that is aimed at our own port would go round for ever.
 static bool is_own(const Socket *socket, const Origin *origin)
 {
-    return origin->port == socket->self.port &&
-           (host_equal(&origin->host, &socket->self.host) ||
-            (host_is_any(&socket->self.host) && host_is_loopback(&origin->host)));
+    const Host *host = &origin->host;
+    if (origin->port != socket->self.port)
+        return false;
+    return socket_at(socket->udp, host) ||
+           (host_is_any(&socket->self.host) &&
+            (host_is_loopback(host) || host_equal(host, &origin->path.own_host)));
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *context)
@@ -41,12 +54,11 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
     const Socket *socket = context;
     Udp *udp = socket->udp;
     for (unsigned i = 0; i < RUN_LENGTH; i++) {
-        SocketAddress from = {.size = sizeof from.v6};
-        const ssize_t size = recvfrom(fd, udp->bytes, sizeof udp->bytes, 0, &from.any, &from.size);
+        Origin origin;
+        const ssize_t size = datagram_receive(fd, udp->bytes, sizeof udp->bytes, &origin);
         if (size < 0)
             break;
-        const Origin origin =
-            origin_from_address(&udp->sink, &from, (unsigned)(socket - udp->sockets));
+        origin.sink = &udp->sink;
         if (!is_own(socket, &origin))
             codec_receive(udp->codec, &origin, udp->bytes, (size_t)size);
     }
@@ -56,19 +68,16 @@ static void on_readable(evutil_socket_t fd, short what, void *context)
 static bool send_message(void *context, const Origin *to, const Message *message)
 {
     const Udp *udp = context;
-    const Socket *socket = &udp->sockets[origin_socket(to)];
-    const SocketAddress address = origin_address(to, host_is_v4(&socket->self.host));
+    const Socket *socket = socket_at(udp, &to->path.own_host);
     const size_t size = codec_encode(udp->codec, message);
     if (size)
-        sendto(socket->fd, udp->codec->encoded, size, 0, &address.any, address.size);
+        datagram_send(socket ? socket->fd : udp->sockets[0].fd, udp->codec->encoded, size, to);
     return size != 0;
 }
 
 static bool watch(Socket *socket, struct event_base *loop)
 {
-    SocketAddress own = {.size = sizeof own.v6};
-    getsockname(socket->fd, &own.any, &own.size);
-    socket->self = origin_from_address(NULL, &own, 0);
+    socket->self = socket_near_end(socket->fd);
     if (setsockopt(socket->fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){QUEUE_BYTES}, sizeof(int)) != 0)
         setsockopt(socket->fd, SOL_SOCKET, SO_RCVBUF, &(int){QUEUE_BYTES}, sizeof(int));
     socket->readable = event_new(loop, socket->fd, EV_READ | EV_PERSIST, on_readable, socket);

@@ -43,12 +43,10 @@ static Client *new_client(const Web *web, struct MHD_Connection *connection)
         free(client);
         return NULL;
     }
-    SocketAddress from = {0};
-    memcpy(&from,
-           MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
-           sizeof from.v6);
-    client->origin = origin_from_address(&web->sink, &from, 0);
     client->fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    client->origin = socket_far_end(
+        &web->sink, client->fd,
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
     await_request(client);
     return client;
 }
@@ -220,7 +218,7 @@ static bool take_connection(void *context, int fd, Origin origin)
                             "the limit of 64 HTTP connections is reached; close one");
         return false;
     }
-    const SocketAddress address = origin_address(&origin, false);
+    const SocketAddress address = origin_address(&origin);
     MHD_add_connection(web->http, fd, &address.any, address.size); // which closes it on failure
     on_ready(-1, 0, web);
     return true;

@@ -41,12 +41,10 @@ static AvahiIfIndex interface_of(const Host *host)
         return index;
     for (const struct ifaddrs *one = all; one; one = one->ifa_next) {
         const int family = one->ifa_addr ? one->ifa_addr->sa_family : AF_UNSPEC;
-        SocketAddress address = {0};
         if (family != AF_INET && family != AF_INET6)
             continue;
-        memcpy(&address, one->ifa_addr, family == AF_INET ? sizeof address.v4 : sizeof address.v6);
-        const Origin origin = origin_from_address(NULL, &address, 0);
-        if (host_equal(&origin.host, host) && if_nametoindex(one->ifa_name))
+        const Host found = host_from_address(one->ifa_addr);
+        if (host_equal(&found, host) && if_nametoindex(one->ifa_name))
             index = (AvahiIfIndex)if_nametoindex(one->ifa_name);
     }
     freeifaddrs(all);

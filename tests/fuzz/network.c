@@ -9,11 +9,10 @@
 #include "daemon/web/web_state.h"
 #include "tests/fuzz/fuzz.h"
 
-ssize_t drop_datagram(int fd, const void *bytes, size_t size) __asm__("__wrap_sendto");
-ssize_t drop_datagram(int fd, const void *bytes, size_t size)
+ssize_t drop_datagram(void) __asm__("__wrap_sendmsg");
+ssize_t drop_datagram(void)
 {
-    (void)fd, (void)bytes;
-    return (ssize_t)size;
+    return 0;
 }
 
 int skip_upgrade_action(void) __asm__("__wrap_MHD_upgrade_action");

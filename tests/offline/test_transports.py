@@ -57,6 +57,38 @@ def test_both_families_reach_it(start, host):
     )
 
 
+@pytest.mark.parametrize("host", ["0.0.0.0", "::"][: 1 + has_ipv6()])
+def test_answers_and_feedback_come_from_the_address_that_was_asked(start, host):
+    """Each client is connected, and so deaf to any other address."""
+    weft = start(GAIN, osc={"host": host, "allow": []})
+    clients = [osc.Client(weft.port, f"127.0.0.{n}", "127.0.0.1") for n in (1, 2, 3)]
+    for client in clients:
+        assert osc.latest(client.ask("/weft/subscribe"))["/gain/gain"] == [0, 0]
+    weft.osc.set("/gain/gain", -5)
+    for client in clients:
+        assert osc.latest(client.settle())["/gain/gain"] == [-5, -5]
+
+    clients[0].socket.connect(("127.0.0.4", weft.port))
+    clients[0].settle()
+    weft.osc.set("/gain/gain", -6)
+    assert osc.latest(clients[0].settle())["/gain/gain"] == [-6, -6]
+
+
+@pytest.mark.parametrize("kind", [osc.Client, StreamClient])
+@pytest.mark.parametrize("by_setting", [False, True])
+def test_so_does_feedback_to_another_port(start, kind, by_setting):
+    port = free_port()
+    setting = {"feedbackPort": port} if by_setting else {}
+    weft = start(GAIN, osc={"host": "0.0.0.0", "allow": ["127.0.0.9"], **setting})
+    for n in (2, 3):
+        listener = osc.Client(weft.port, f"127.0.0.{n}", "127.0.0.9", port)
+        with listener.socket:
+            sender = kind(weft.port, host=f"127.0.0.{n}", source="127.0.0.9")
+            sender.ask(*(["/gain/mute"] if by_setting else ["/weft/subscribe", port]))
+            weft.osc.set("/gain/gain", -n)
+            wait_until(lambda: listener.receive() == ("/gain/gain", -n, -n))
+
+
 @pytest.mark.parametrize("frame", [counted, slipped])
 def test_a_packet_past_the_limit_ends_that_connection_alone(start, frame):
     weft = start(GAIN)
