@@ -17,15 +17,11 @@ static Clock clock_of(const JackLink *link, jack_nframes_t count)
     return (Clock){(double)start * 1e-6, (double)(next - start) * 1e-6 / count};
 }
 
-static int on_process(jack_nframes_t count, void *context)
+static void play(JackLink *link, Ports *ports, jack_nframes_t count)
 {
-    JackLink *link = context;
-    const Ports *ports = link->ports;
     const float *in[2 * MAX_CHANNELS];
     float *out[2 * MAX_CHANNELS];
-    link->played = ports;
-    if (count > LONGEST_PERIOD)
-        return 0;
+    const bool has_taken_over = engine_has_taken_over(ports->engine);
     // All inputs first: one that is wired to our own output is copied as it is fetched.
     for (unsigned i = 0; i < ports->input_count; i++)
         in[i] = ports->inputs[i] ? jack_port_get_buffer(ports->inputs[i], count) : link->silence;
@@ -33,8 +29,30 @@ static int on_process(jack_nframes_t count, void *context)
         out[i] = i < ports->output_count && ports->outputs[i]
                      ? jack_port_get_buffer(ports->outputs[i], count)
                      : link->unused;
-    engine_process(ports->plan->engine, in, out, count, clock_of(link, count));
+    engine_process(ports->engine, in, out, count, clock_of(link, count));
+    ports->is_played = true;
+    ports->has_taken_over = has_taken_over;
+}
+
+static void play_silence(const Ports *ports, jack_nframes_t count)
+{
+    for (unsigned i = 0; i < ports->output_count; i++)
+        if (ports->outputs[i])
+            memset(jack_port_get_buffer(ports->outputs[i], count), 0, count * sizeof(float));
+}
+
+// At a rate that it was not made for, a crossover would send bass to the tweeter.
+static int on_process(jack_nframes_t count, void *context)
+{
+    JackLink *link = context;
+    link->is_processing = true;
+    Ports *ports = link->ports;
+    if (ports->engine && ports->plan->rate == link->rate && count <= LONGEST_PERIOD)
+        play(link, ports, count);
+    else
+        play_silence(ports, count);
     link->cycles++;
+    link->is_processing = false;
     return 0;
 }
 
@@ -45,12 +63,11 @@ static void on_shutdown(void *context)
     sem_post(&link->wake);
 }
 
-// Every filter and delay depends on the rate, so a new one is treated as a new server.
 static int on_rate(jack_nframes_t rate, void *context)
 {
-    const JackLink *link = context;
-    if (rate != link->rate)
-        on_shutdown(context);
+    JackLink *link = context;
+    link->rate = rate;
+    sem_post(&link->wake);
     return 0;
 }
 
@@ -126,7 +143,7 @@ static void set_latencies(JackLink *link, jack_latency_callback_mode_t mode)
 {
     link->latency_readers++;
     const Ports *ports = link->ports;
-    const JackPlan *plan = ports ? ports->plan : NULL;
+    const JackPlan *plan = ports->plan;
     const unsigned inputs = plan ? plan->inputs.count : 0;
     const unsigned outputs = plan ? plan->outputs.count : 0;
     for (unsigned i = 0; mode == JackCaptureLatency && i < outputs; i++)

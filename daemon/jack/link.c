@@ -1,7 +1,6 @@
 // The link's own thread: one server after another.
 #include <stdio.h>
 #include <string.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "daemon/base/clock.h"
@@ -15,7 +14,8 @@ static const double TICK = 0.2; // seconds between looks for a server, and at it
 // A server takes a moment to notice that the last holder of our name was killed.
 enum { NAME_TRIES = 5, MOST_NEWS = 128 };
 
-void link_doze(JackLink *link, double seconds)
+// Sleeps until woken, or for at most this long.
+static void doze(JackLink *link, double seconds)
 {
     const struct timespec until = to_timespec(steady_clock() + fmin(seconds, TICK));
     link->beats++;
@@ -23,12 +23,6 @@ void link_doze(JackLink *link, double seconds)
         sem_clockwait(&link->wake, CLOCK_MONOTONIC, &until);
     while (sem_trywait(&link->wake) == 0)
         continue;
-}
-
-static void set_state(JackLink *link, LinkState state)
-{
-    link->state = state;
-    eventfd_write(link->event_fd, 1);
 }
 
 static bool is_realtime(jack_client_t *client)
@@ -44,43 +38,28 @@ static bool is_realtime(jack_client_t *client)
 static void serve(JackLink *link)
 {
     while (link_is_alive(link)) {
-        callbacks_set_asked_latencies(link);
-        link_doze(link, cables_tend(link));
-        JackPlan *plan = link_is_alive(link) ? atomic_exchange(&link->next_plan, NULL) : NULL;
-        if (plan)
-            ports_replan(link, plan);
-        if (!link_is_alive(link))
-            return;
-        if (plan) {
-            link->is_replanning = false;
-            eventfd_write(link->event_fd, 1);
-        }
         link->load = jack_cpu_load(link->client);
         if (!link->freewheeling) // which drops real-time scheduling for a while
             link->realtime = is_realtime(link->client);
+        callbacks_set_asked_latencies(link);
+        const double wait = handover_tend(link);
+        doze(link, fmin(wait, cables_tend(link)));
     }
 }
 
+// PipeWire tells the true rate only to a client that is active, with its first cycle.
 static void play(JackLink *link)
 {
+    const unsigned cycles = link->cycles;
     link->rate = jack_get_sample_rate(link->client);
     link->period = jack_get_buffer_size(link->client);
+    handover_begin(link);
     callbacks_set(link);
-    set_state(link, LINK_NEEDS_ENGINE);
-    while (link->state == LINK_NEEDS_ENGINE && !link->stopping)
-        link_doze(link, TICK);
-    if (!link_is_alive(link))
-        return;
-
-    JackPlan *plan = atomic_exchange(&link->next_plan, NULL);
-    ports_open(link, plan);
     if (jack_activate(link->client) != 0)
         return;
-    cables_configure(link, plan, true);
-    cables_tend(link);
-    link->realtime = is_realtime(link->client);
-    set_state(link, LINK_RUNNING);
-    ports_describe(link);
+    for (const double until = steady_clock() + TICK;
+         link->cycles == cycles && steady_clock() < until && link_is_alive(link);)
+        doze(link, GLANCE);
     serve(link);
 }
 
@@ -88,7 +67,7 @@ static void play(JackLink *link)
 // with news for a moment, and one that is cancelled holding a lock hangs the close for ever.
 static void close_client(JackLink *link)
 {
-    set_state(link, LINK_CLOSING);
+    link_set_state(link, LINK_CLOSING);
     for (const double until = steady_clock() + TICK; link->server_lost && steady_clock() < until;)
         usleep(10000);
     jack_client_close(link->client);
@@ -98,7 +77,7 @@ static void *run(void *context)
 {
     JackLink *link = context;
     bool told = false;
-    for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; link_doze(link, TICK)) {
+    for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; doze(link, TICK)) {
         // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
         link->server_lost = link->freewheeling = false;
         link->client = open_checked_client(link->name);
@@ -116,10 +95,10 @@ static void *run(void *context)
         if (!clashes)
             play(link);
         close_client(link);
-        ports_forget(link);
+        handover_end(link);
         link->load = 0;
         link->realtime = told = false;
-        set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
+        link_set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
     }
     return NULL;
 }
@@ -165,12 +144,12 @@ LinkStatus jack_link_status(const JackLink *link)
                         link->load, link->realtime,      link->cycles, link->beats};
 }
 
-// A plan that the last server did not live to take is dropped.
+// A plan that came too late for the last server, or the last rate, is dropped.
 void jack_link_play(JackLink *link, JackPlan *plan)
 {
     jack_plan_free(atomic_exchange(&link->next_plan, plan));
     link->is_replanning = false;
-    link->state = LINK_STARTING;
+    atomic_compare_exchange_strong(&link->state, &(LinkState){LINK_NEEDS_ENGINE}, LINK_STARTING);
     sem_post(&link->wake);
 }
 

@@ -6,7 +6,7 @@
 
 typedef enum {
     LINK_WAITING,      // no server, and no engine in use
-    LINK_NEEDS_ENGINE, // a server is up: answer with jack_link_play(). No engine is in use
+    LINK_NEEDS_ENGINE, // for a new server or rate: answer with jack_link_play(). None is in use
     LINK_STARTING,
     LINK_RUNNING, // active, with its connections made
     LINK_CLOSING,
@@ -15,7 +15,7 @@ typedef enum {
 
 typedef struct {
     LinkState state;
-    bool is_replanning; // the last plan has yet to be the only one in use
+    bool is_replanning; // the process callback has yet to play a cycle with the last plan
     unsigned rate, period;
     unsigned xruns;
     double load; // JACK's, in per cent
@@ -26,12 +26,13 @@ typedef struct {
 
 typedef struct JackLink JackLink;
 
-// Writes to `event_fd`, an eventfd, whenever `state` or `is_replanning` changes.
+// Writes to `event_fd`, an eventfd, whenever `state`, `is_replanning` or `rate` changes.
 JackLink *jack_link_start(const char *name, int event_fd);
 
 LinkStatus jack_link_status(const JackLink *link);
 
-// Both take over the plan. The second is for a reload, while running and not replanning.
+// Both take over the plan. The second is for a reload, while running and not replanning: the
+// last plan's engine may still be warming up. Only the process callback touches an engine.
 void jack_link_play(JackLink *link, JackPlan *plan);
 void jack_link_replan(JackLink *link, JackPlan *plan);
 

@@ -36,6 +36,7 @@ JackPlan *jack_plan_create(const char *client, const JackConfig *jack, const Cha
     JackPlan *plan = ARENA_NEW(&arena, JackPlan, 1);
     if (!plan)
         return NULL;
+    plan->rate = (unsigned)chain->rate;
     list_ports(&plan->inputs, jack, jack_input_name, "Input", chain->inputs);
     list_ports(&plan->outputs, jack, jack_output_name, "Output", outputs);
 

@@ -22,6 +22,7 @@ typedef struct {
 
 typedef struct {
     Engine *engine;
+    unsigned rate;
     PortList inputs, outputs;
     Latency *paths;            // for each input, to each output
     Latency own[MAX_CHANNELS]; // to each output, from anywhere

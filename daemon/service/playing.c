@@ -77,6 +77,8 @@ void daemon_follow_jack(Daemon *daemon)
         daemon->is_playing = !daemon->is_playing;
         if (daemon->is_playing)
             tell_playing(daemon, &jack);
+        else if (jack.state == LINK_NEEDS_ENGINE && jack.rate != daemon->setup.store->chain->rate)
+            log_info("JACK's rate is now %u Hz", jack.rate);
         else
             log_warning("the JACK server has gone");
         if (!daemon->is_playing)
