@@ -35,6 +35,7 @@ typedef struct {
     Zeroconf *zeroconf;
     unsigned http_port; // in use, or 0
     JackLink *jack;
+    PortNames heard_ports; // of the chain that is heard until the last reload has faded in
     Supervision supervision;
     bool is_playing, is_reload_due, is_serving_due, told_realtime;
     ExitStatus status;
