@@ -11,8 +11,14 @@ typedef struct {
     Udp *udp;
     Tcp *tcp;
     Codec codec;
+    Interfaces interfaces;
+    bool is_host_up;    // osc.host is an address of this machine
+    unsigned interface; // the one that has osc.host; or 0
 } Server;
 
 // NULL, with the reason logged, on failure. The arguments must outlive it.
 Server *server_open(struct event_base *loop, const OscConfig *config, Control *control);
 void server_close(Server *server);
+
+// Call a few times a second. True if `is_host_up` or `interface` has changed.
+bool server_follow_network(Server *server);

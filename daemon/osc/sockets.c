@@ -55,6 +55,17 @@ Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer)
     return far;
 }
 
+bool sockets_can_use(const Host *host)
+{
+    const SocketAddress address = socket_address(host, 0);
+    const int fd = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    const bool is_missing =
+        fd >= 0 && bind(fd, &address.any, address.size) != 0 && errno == EADDRNOTAVAIL;
+    if (fd >= 0)
+        close(fd);
+    return !is_missing;
+}
+
 static int bind_socket(int type, const Host *host, unsigned port)
 {
     const SocketAddress address = socket_address(host, port);
@@ -63,6 +74,10 @@ static int bind_socket(int type, const Host *host, unsigned port)
         return -1;
     if (!host_is_v4(host))
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){0}, sizeof(int));
+    // An address that is not up yet is bound all the same. So a port that is taken shows at once,
+    // nobody can take it meanwhile, and packets come in from the moment that the address does.
+    if (!host_is_any(host))
+        setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &(int){1}, sizeof(int));
     if (type == SOCK_DGRAM)
         datagram_prepare(fd);
     if (type == SOCK_STREAM) // so that a restart need not wait for old connections to fade
@@ -83,6 +98,8 @@ static const char *remedy(int reason, bool is_osc)
                       : "stop the program that has the port (another weftd?), or change http.port";
     if (reason == EACCES)
         return "choose a port of 1024 or more";
+    if (reason == EINVAL)
+        return "a link-local address does not say on which interface; set osc.host to \"::\"";
     return "set osc.host to an address of this machine, or to \"0.0.0.0\"";
 }
 

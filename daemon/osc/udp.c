@@ -23,6 +23,7 @@ typedef struct {
 
 struct Udp {
     Codec *codec;
+    const Interfaces *interfaces;
     Sink sink;
     Socket sockets[MAX_SOCKETS];
     char bytes[MAX_PACKET];
@@ -45,7 +46,8 @@ static bool is_own(const Socket *socket, const Origin *origin)
         return false;
     return socket_at(socket->udp, host) ||
            (host_is_any(&socket->self.host) &&
-            (host_is_loopback(host) || host_equal(host, &origin->path.own_host)));
+            (host_is_loopback(host) || host_equal(host, &origin->path.own_host) ||
+             interfaces_find(socket->udp->interfaces, host)));
 }
 
 static void on_readable(evutil_socket_t fd, short what, void *context)
@@ -84,7 +86,8 @@ static bool watch(Socket *socket, struct event_base *loop)
     return socket->readable && event_add(socket->readable, NULL) == 0;
 }
 
-Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec)
+Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec,
+              const Interfaces *interfaces)
 {
     int fds[MAX_SOCKETS];
     Udp *udp = calloc(1, sizeof *udp);
@@ -95,6 +98,7 @@ Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec)
         return NULL;
     }
     udp->codec = codec;
+    udp->interfaces = interfaces;
     udp->sink = (Sink){udp, send_message, .feedback_rate = FEEDBACK_RATE, .to_ports = &udp->sink,
                        .may_listen_elsewhere = true};
     bool fine = true;

@@ -4,14 +4,16 @@
 #include <event2/event.h>
 
 #include "daemon/osc/codec.h"
+#include "daemon/osc/interfaces.h"
 
 typedef struct Udp Udp;
 
-// NULL, with the reason logged, on failure. `codec` must outlive it.
-Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec);
+// NULL, with the reason logged, on failure. `codec` and `interfaces` must outlive it.
+Udp *udp_open(struct event_base *loop, const OscConfig *config, Codec *codec,
+              const Interfaces *interfaces);
 void udp_close(Udp *udp);
 
-// It reaches any origin that origin_from_address() has made, so other doors use it as `to_ports`.
+// It reaches any origin on the network, so other doors use it as `to_ports`.
 const Sink *udp_sink(const Udp *udp);
 
 // Datagrams that the kernel dropped because we were too slow.

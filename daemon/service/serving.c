@@ -1,10 +1,11 @@
-// Keeps the web server and the network's announcements as the configuration has them.
+// Keeps the web server and the network's announcements in step with the configuration, and with
+// the machine's addresses.
 #include "daemon/base/log.h"
 #include "daemon/service/daemon.h"
 
-static void tell_address(const Host *host, unsigned port)
+static void tell_address(Host host, unsigned port)
 {
-    const Host *shown = host_is_any(host) ? &LOOPBACK_V4 : host;
+    const Host *shown = host_is_any(&host) ? &LOOPBACK_V4 : &host;
     log_info(host_is_v4(shown) ? "the panel is at http://%s:%u/"
                                : "the panel is at http://[%s]:%u/",
              host_text(shown).text, port);
@@ -12,14 +13,34 @@ static void tell_address(const Host *host, unsigned port)
 
 void daemon_tell_listening(const Daemon *daemon)
 {
-    log_info("listening for OSC on %s port %u", host_text(&daemon->osc.host).text,
-             daemon->osc.port);
+    const OscConfig *osc = &daemon->osc;
+    const HostText host = host_text(&osc->host);
+    if (daemon->server->is_host_up)
+        log_info("listening for OSC on %s port %u", host.text, osc->port);
+    else
+        log_warning("%s is not an address of this machine now; playing on, and listening on its "
+                    "port %u once it is. If it never will be, correct osc.host",
+                    host.text, osc->port);
+}
+
+static void announce(Daemon *daemon)
+{
+    const Server *server = daemon->server;
+    const Host host = daemon->osc.host;
+    zeroconf_stop(daemon->zeroconf);
+    daemon->zeroconf = server->is_host_up && !host_is_loopback(&host)
+                           ? zeroconf_start(daemon->name, &host, server->interface,
+                                            daemon->osc.port, daemon->http_port)
+                           : NULL;
 }
 
 bool daemon_serve(Daemon *daemon)
 {
     const unsigned port = daemon->config->http.port;
-    const OscConfig *osc = &daemon->osc;
+    if (server_follow_network(daemon->server)) {
+        daemon_tell_listening(daemon);
+        announce(daemon);
+    }
     if (!daemon->is_serving_due)
         return true;
     daemon->is_serving_due = false;
@@ -27,9 +48,8 @@ bool daemon_serve(Daemon *daemon)
     daemon->web = port ? web_open(daemon->server, &daemon->config, daemon->name) : NULL;
     daemon->http_port = daemon->web ? port : 0;
     if (daemon->web)
-        tell_address(&osc->host, port);
-    if (!host_is_loopback(&osc->host))
-        daemon->zeroconf = zeroconf_start(daemon->name, &osc->host, osc->port, daemon->http_port);
+        tell_address(daemon->osc.host, port);
+    announce(daemon);
     return daemon->http_port == port;
 }
 

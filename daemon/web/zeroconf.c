@@ -6,8 +6,6 @@
 #include <avahi-common/error.h>
 #include <avahi-common/malloc.h>
 #include <avahi-common/simple-watch.h>
-#include <ifaddrs.h>
-#include <net/if.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +13,6 @@
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/base/thread.h"
-#include "daemon/osc/sockets.h"
 
 enum { RETRY_MS = 3000, MOST_RENAMES = 100 };
 static const double STOP_DEADLINE = 0.1; // seconds
@@ -25,6 +22,7 @@ struct Zeroconf {
     atomic_bool is_stopping;
     AvahiSimplePoll *poll;
     Host host;
+    AvahiIfIndex interface;
     unsigned osc_port, http_port;
 
     // The thread's own.
@@ -33,31 +31,13 @@ struct Zeroconf {
     bool has_failed;
 };
 
-static AvahiIfIndex interface_of(const Host *host)
-{
-    AvahiIfIndex index = AVAHI_IF_UNSPEC;
-    struct ifaddrs *all = NULL;
-    if (host_is_any(host) || getifaddrs(&all) != 0)
-        return index;
-    for (const struct ifaddrs *one = all; one; one = one->ifa_next) {
-        const int family = one->ifa_addr ? one->ifa_addr->sa_family : AF_UNSPEC;
-        if (family != AF_INET && family != AF_INET6)
-            continue;
-        const Host found = host_from_address(one->ifa_addr);
-        if (host_equal(&found, host) && if_nametoindex(one->ifa_name))
-            index = (AvahiIfIndex)if_nametoindex(one->ifa_name);
-    }
-    freeifaddrs(all);
-    return index;
-}
-
 static int add_service(const Zeroconf *zeroconf, const char *type, unsigned port)
 {
     const Host *host = &zeroconf->host;
     const AvahiProtocol protocol = host_is_v4(host)    ? AVAHI_PROTO_INET
                                    : host_is_any(host) ? AVAHI_PROTO_UNSPEC
                                                        : AVAHI_PROTO_INET6;
-    return port ? avahi_entry_group_add_service(zeroconf->group, interface_of(host), protocol, 0,
+    return port ? avahi_entry_group_add_service(zeroconf->group, zeroconf->interface, protocol, 0,
                                                 zeroconf->name, type, NULL, NULL, (uint16_t)port,
                                                 NULL)
                 : AVAHI_OK;
@@ -143,13 +123,15 @@ static void release(Zeroconf *zeroconf)
     free(zeroconf);
 }
 
-Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned osc_port, unsigned http_port)
+Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned interface, unsigned osc_port,
+                         unsigned http_port)
 {
     Zeroconf *zeroconf = malloc(sizeof *zeroconf);
     if (!zeroconf)
         return NULL;
     *zeroconf = (Zeroconf){.poll = avahi_simple_poll_new(),
                            .host = *host,
+                           .interface = interface ? (AvahiIfIndex)interface : AVAHI_IF_UNSPEC,
                            .osc_port = osc_port,
                            .http_port = http_port,
                            .name = avahi_strdup(name)};

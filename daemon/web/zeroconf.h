@@ -5,6 +5,8 @@
 
 typedef struct Zeroconf Zeroconf;
 
-// An `http_port` of 0 is left out. NULL on failure, which only means that nobody is told.
-Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned osc_port, unsigned http_port);
+// An `interface` of 0 means all, and an `http_port` of 0 is left out. NULL on failure, which only
+// means that nobody is told.
+Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned interface, unsigned osc_port,
+                         unsigned http_port);
 void zeroconf_stop(Zeroconf *zeroconf);
