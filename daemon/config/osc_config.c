@@ -38,8 +38,8 @@ void osc_config_read(Config *config, const Setting *group, Report *report)
         read_allow(config, allow, report);
     if (host && (host->kind != IS_TEXT || !host_parse(host->text, &osc->host)))
         report_error(report, host->line,
-                     "\"host\" is an IP address of this machine, in quotes; \"0.0.0.0\" or \"::\" "
-                     "listens on all of them");
+                     "\"host\" is an IP address of this machine or a multicast group, in quotes; "
+                     "\"0.0.0.0\" or \"::\" listens on all addresses");
     else if (host && !allow && !host_is_loopback(&osc->host))
         report_error(report, host->line,
                      "anyone on the network could play this host; say who may, such as "

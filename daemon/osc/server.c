@@ -25,6 +25,8 @@ Server *server_open(struct event_base *loop, const OscConfig *config, Control *c
         server_close(server);
         return NULL;
     }
+    if (host_is_multicast(&config->host))
+        server->group = group_open(udp_main_socket(server->udp), &config->host);
     server_follow_network(server);
     return server;
 }
@@ -35,7 +37,8 @@ bool server_follow_network(Server *server)
     if (host_is_loopback(host) || !interfaces_refresh(&server->interfaces))
         return false;
     const struct ifaddrs *found = interfaces_find(&server->interfaces, host);
-    const bool is_up = sockets_can_use(host);
+    const bool is_up = host_is_multicast(host) ? group_follow(&server->group, &server->interfaces)
+                                               : sockets_can_use(host);
     const unsigned interface = is_up && found ? if_nametoindex(found->ifa_name) : 0;
     const bool has_changed = is_up != server->is_host_up || interface != server->interface;
     server->is_host_up = is_up;

@@ -1,6 +1,7 @@
 // The UDP and TCP doors to the control core.
 #pragma once
 
+#include "daemon/osc/group.h"
 #include "daemon/osc/tcp.h"
 #include "daemon/osc/udp.h"
 
@@ -12,7 +13,8 @@ typedef struct {
     Tcp *tcp;
     Codec codec;
     Interfaces interfaces;
-    bool is_host_up;    // osc.host is an address of this machine
+    Group group;        // if osc.host is one
+    bool is_host_up;    // osc.host is an address of this machine, or a group that it has joined
     unsigned interface; // the one that has osc.host; or 0
 } Server;
 

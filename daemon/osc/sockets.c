@@ -55,6 +55,13 @@ Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer)
     return far;
 }
 
+Host sockets_host(const OscConfig *config)
+{
+    if (!host_is_multicast(&config->host))
+        return config->host;
+    return host_is_v4(&config->host) ? host_from_v4((struct in_addr){INADDR_ANY}) : in6addr_any;
+}
+
 bool sockets_can_use(const Host *host)
 {
     const SocketAddress address = socket_address(host, 0);
@@ -105,7 +112,8 @@ static const char *remedy(int reason, bool is_osc)
 
 bool sockets_open(int sockets[MAX_SOCKETS], int type, const OscConfig *config, unsigned port)
 {
-    const Host *host = &config->host;
+    const Host bound = sockets_host(config);
+    const Host *host = &bound;
     sockets[1] = sockets[2] = -1;
     sockets[0] = bind_socket(type, host, port);
     if (sockets[0] < 0) {

@@ -27,10 +27,13 @@ Origin socket_near_end(int fd);
 // A connection's client, with its return path. `peer` is what accept() gave.
 Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer);
 
+// The address that is listened on: osc.host, or for a multicast group all of its family.
+Host sockets_host(const OscConfig *config);
+
 // Does this machine have the address, ready for use? An IPv6 one is not while it is tentative.
 bool sockets_can_use(const Host *host);
 
-// Non-blocking sockets of one type, on osc.host and then on each loopback address that it
+// Non-blocking sockets of one type, on sockets_host() and then on each loopback address that it
 // leaves out. The host need not be up yet. A place that is not used holds -1. False, with the
 // reason logged, on failure.
 MUST_USE bool sockets_open(int sockets[MAX_SOCKETS], int type, const OscConfig *config,

@@ -73,7 +73,7 @@ static bool send_message(void *context, const Origin *to, const Message *message
     const Socket *socket = socket_at(udp, &to->path.own_host);
     const size_t size = codec_encode(udp->codec, message);
     if (size)
-        datagram_send(socket ? socket->fd : udp->sockets[0].fd, udp->codec->encoded, size, to);
+        datagram_send(socket ? socket->fd : udp_main_socket(udp), udp->codec->encoded, size, to);
     return size != 0;
 }
 
@@ -129,6 +129,11 @@ void udp_close(Udp *udp)
 const Sink *udp_sink(const Udp *udp)
 {
     return &udp->sink;
+}
+
+int udp_main_socket(const Udp *udp)
+{
+    return udp->sockets[0].fd;
 }
 
 uint64_t udp_dropped(const Udp *udp)

@@ -16,5 +16,8 @@ void udp_close(Udp *udp);
 // It reaches any origin on the network, so other doors use it as `to_ports`.
 const Sink *udp_sink(const Udp *udp);
 
+// The one on sockets_host().
+int udp_main_socket(const Udp *udp);
+
 // Datagrams that the kernel dropped because we were too slow.
 uint64_t udp_dropped(const Udp *udp);

@@ -1,6 +1,7 @@
 // Keeps the web server and the network's announcements in step with the configuration, and with
 // the machine's addresses.
 #include "daemon/base/log.h"
+#include "daemon/osc/sockets.h"
 #include "daemon/service/daemon.h"
 
 static void tell_address(Host host, unsigned port)
@@ -15,8 +16,14 @@ void daemon_tell_listening(const Daemon *daemon)
 {
     const OscConfig *osc = &daemon->osc;
     const HostText host = host_text(&osc->host);
+    const bool is_group = host_is_multicast(&osc->host);
     if (daemon->server->is_host_up)
-        log_info("listening for OSC on %s port %u", host.text, osc->port);
+        log_info("listening for OSC on %s%s port %u", is_group ? "the group " : "", host.text,
+                 osc->port);
+    else if (is_group)
+        log_warning("no network that carries the group %s is up; playing on, and listening on its "
+                    "port %u once one is",
+                    host.text, osc->port);
     else
         log_warning("%s is not an address of this machine now; playing on, and listening on its "
                     "port %u once it is. If it never will be, correct osc.host",
@@ -26,7 +33,7 @@ void daemon_tell_listening(const Daemon *daemon)
 static void announce(Daemon *daemon)
 {
     const Server *server = daemon->server;
-    const Host host = daemon->osc.host;
+    const Host host = sockets_host(&daemon->osc);
     zeroconf_stop(daemon->zeroconf);
     daemon->zeroconf = server->is_host_up && !host_is_loopback(&host)
                            ? zeroconf_start(daemon->name, &host, server->interface,
@@ -48,7 +55,7 @@ bool daemon_serve(Daemon *daemon)
     daemon->web = port ? web_open(daemon->server, &daemon->config, daemon->name) : NULL;
     daemon->http_port = daemon->web ? port : 0;
     if (daemon->web)
-        tell_address(daemon->osc.host, port);
+        tell_address(sockets_host(&daemon->osc), port);
     announce(daemon);
     return daemon->http_port == port;
 }

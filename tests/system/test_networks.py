@@ -99,7 +99,7 @@ def test_it_plays_before_its_address_is_up_and_listens_whenever_it_is(
         box.ip("address flush dev wire scope global")
 
 
-@pytest.mark.parametrize("host", [V4[0], V6[0]])
+@pytest.mark.parametrize("host", [V4[0], V6[0], "239.255.0.1"])
 @pytest.mark.parametrize(
     "kind, setting",
     [(socket.SOCK_DGRAM, "osc"), (socket.SOCK_STREAM, "osc"), (socket.SOCK_STREAM, "http")],
@@ -164,3 +164,82 @@ def test_feedback_to_its_own_port_does_not_go_round(box, tablet, start_on_box):
         client.settle()
         received = client.get("/weft/status/received")
         assert client.get("/weft/status/received") == received + 2  # a ping, and the question
+
+
+def is_member(box, group, wire="wire"):
+    return group in box.ip(f"maddress show dev {wire}").split()
+
+
+GROUPS = [("239.255.0.1", V4), ("ff05::4f53", V6), ("ff02::4f53", V6)]
+
+
+@pytest.mark.parametrize("group, addresses", GROUPS)
+def test_a_multicast_group_is_heard_and_so_is_the_box(box, tablet, start_on_box, group, addresses):
+    host, _, source = addresses
+    box.add_address(host)
+    weft = start_on_box(group)
+    assert f"listening for OSC on the group {group}" in weft.log()
+    assert_every_door_is_open(weft, tablet, host, source)
+    with tablet:
+        sender = Sender(source).aim(group, weft.port)
+    sender.set("/gain/mute", 1)
+    assert weft.osc.get("/gain/mute") == [1, 1]
+    sender.set("/weft/subscribe")
+    weft.osc.set("/gain/gain", -7)
+    assert osc.latest(sender.settle())["/gain/gain"] == [-7, -7]
+
+
+@pytest.mark.parametrize("group, addresses", GROUPS[:2])
+def test_a_group_is_joined_on_each_network_as_it_comes(box, start_on_box, group, addresses):
+    weft = start_on_box(group)
+    assert f"no network that carries the group {group} is up" in weft.log()
+    networks = ["192.0.2.", "198.51.100."] if addresses is V4 else ["2001:db8::", "2001:db8:1::"]
+    with contextlib.closing(Box()) as tablet:
+        for _ in range(2):  # as an adapter that is unplugged, and comes back with another number
+            for wire, network in zip(["wire", "other"], networks):
+                box.plug(tablet, wire)
+                box.add_address(f"{network}1", wire)
+                tablet.add_address(f"{network}2", wire)
+                wait_until(lambda: is_member(box, group, wire))
+                with tablet:
+                    sender = Sender(f"{network}2", wire).aim(group, weft.port)
+                assert sender.get("/gain/gain/1") == -6
+            for wire in ("wire", "other"):
+                box.ip(f"link delete {wire}")
+    assert f"listening for OSC on the group {group}" in weft.log()
+
+
+def test_adapters_that_have_gone_use_up_no_memberships(box, tablet, start_on_box):
+    group = GROUPS[0][0]
+    with box, open("/proc/sys/net/ipv4/igmp_max_memberships", "w") as limit:
+        limit.write("2")  # loopback, and one wire
+    weft = start_on_box(group)
+    for _ in range(3):
+        box.add_address(V4[0])
+        wait_until(lambda: is_member(box, group))
+        box.ip("link delete wire")
+        box.plug(tablet)
+    box.add_address(V4[0])
+    wait_until(lambda: is_member(box, group))
+    assert "cannot join" not in weft.log()
+    box.plug(tablet, "other")
+    box.add_address("198.51.100.1", "other")
+    wait_until(lambda: f"cannot join the group {group} on other" in weft.log())
+
+
+@pytest.mark.parametrize("group, addresses", GROUPS[:2])
+def test_a_group_brings_no_other_group_and_no_host_outside_allow(
+    box, tablet, start_on_box, group, addresses
+):
+    host, stranger, source = addresses
+    other_group = group[:-1] + "9"
+    box.add_address(host)
+    tablet.add_address(stranger)
+    start_on_box(other_group)
+    weft = start_on_box(group, allow=[source])
+    with tablet:
+        Sender(source).aim(other_group, weft.port).send("/gain/gain", 1)
+        Sender(stranger).aim(group, weft.port).send("/gain/gain", 2)
+        sender = Sender(source).aim(group, weft.port)
+    wait_until(lambda: f"{stranger}: that host is not in osc.allow" in weft.log())
+    assert sender.get("/gain/gain/1") == -6
