@@ -8,26 +8,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "daemon/base/cut_short.h"
 #include "daemon/base/log.h"
 
-// libsndfile takes a file that ends early for a shorter one, and says so only in its log, as in
-// "data : 4000 (should be 1000)". A writer to a pipe leaves a huge size there, which means nothing.
-bool sound_is_cut_short(SNDFILE *file)
+static void warn_of_cut(const char *path)
 {
-    char log[4096] = "";
-    sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
-    for (char *rest = log; rest;) {
-        const char *line = strsep(&rest, "\n");
-        const char *colon = strchr(line, ':');
-        const char *actual = strstr(line, "(should be ");
-        const long long claimed = colon && actual ? strtoll(colon + 1, NULL, 10) : 0;
-        const bool is_size =
-            strcasestr(line, "data") || strcasestr(line, "riff") || strstr(line, "SSND");
-        if (is_size && claimed && claimed < 0x7FFF0000 &&
-            claimed > strtoll(actual + strlen("(should be "), NULL, 10) + 8)
-            return true;
-    }
-    return false;
+    log_warning("%s is cut short, so its end is missing; copy or export it again", path);
 }
 
 SNDFILE *sound_open(const char *path, SF_INFO *info)
@@ -40,11 +26,22 @@ SNDFILE *sound_open(const char *path, SF_INFO *info)
         log_error("%s: cannot read it: %s; check the path", path, strerror(errno));
     else if (!file)
         log_error("%s: %s Give a WAV, AIFF or FLAC file", path, sf_strerror(NULL));
-    else if (info->seekable && sound_is_cut_short(file))
-        log_warning("%s is cut short, so its end is missing; copy or export it again", path);
+    else if (sound_is_cut_short(path, file, info))
+        warn_of_cut(path);
     else if (!info->frames)
         log_warning("%s has no sound in it, or a header that was never finished", path);
     return file;
+}
+
+void sound_ended(const char *path, SNDFILE *file, const SF_INFO *info, uint64_t frames)
+{
+    if (!info->seekable || info->frames == SF_COUNT_MAX)
+        return;
+    // An MP3 file's length may be a guess from its size.
+    const bool is_exact = (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC;
+    const sf_count_t least = info->frames - (is_exact ? 0 : info->frames / 100);
+    if (frames < (uint64_t)least && !sound_is_cut_short(path, file, info)) // else it has been said
+        warn_of_cut(path);
 }
 
 static bool is_device(const char *path)

@@ -14,8 +14,8 @@ typedef struct {
 
 SNDFILE *sound_open(const char *path, SF_INFO *info);
 
-// Does its header claim more than it holds?
-bool sound_is_cut_short(SNDFILE *file);
+// Call once, when reading stops after so many frames. Warns if the header promised more.
+void sound_ended(const char *path, SNDFILE *file, const SF_INFO *info, uint64_t frames);
 
 // Does the name's ending say what format to write?
 bool sound_format_known(const char *path);

@@ -16,6 +16,7 @@ typedef struct {
     const Options *options;
     SNDFILE *input;
     SF_INFO info;
+    bool input_has_ended;
     Offline offline;
     Script script;
     Report script_report;
@@ -166,6 +167,9 @@ static bool read_chunk(Render *render, uint64_t now, size_t count)
     for (size_t channel = 0; channel < channels && render->in[channel]; channel++)
         for (size_t i = 0; i < count; i++)
             render->in[channel][i] = i < got ? render->interleaved[i * channels + channel] : 0;
+    if (got < count && !render->input_has_ended && !sf_error(render->input))
+        sound_ended(render->options->input, render->input, &render->info, now + got);
+    render->input_has_ended |= got < count;
     if (got < count && render->options->seconds < 0)
         render->frames = now + got;
     if (sf_error(render->input))

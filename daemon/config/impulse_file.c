@@ -3,12 +3,10 @@
 #include <math.h>
 #include <zlib.h>
 
-#include "daemon/base/sound_file.h"
+#include "daemon/base/cut_short.h"
 
-static bool check_header(SNDFILE *file, const SF_INFO *info, Report *report)
+static bool check_header(const SF_INFO *info, Report *report)
 {
-    if (sound_is_cut_short(file))
-        return report_error(report, 0, "the file is cut short; copy or export it again");
     if (info->frames == SF_COUNT_MAX)
         return report_error(
             report, 0,
@@ -56,7 +54,7 @@ static bool read_samples(SNDFILE *file, const Sound *sound, Report *report)
 
 static const Sound *read_sound(SNDFILE *file, const SF_INFO *info, Arena *arena, Report *report)
 {
-    Sound *sound = check_header(file, info, report) ? ARENA_NEW(arena, Sound, 1) : NULL;
+    Sound *sound = check_header(info, report) ? ARENA_NEW(arena, Sound, 1) : NULL;
     if (!sound)
         return NULL;
     *sound = (Sound){info->samplerate, (unsigned)info->channels, (unsigned)info->frames,
@@ -72,7 +70,11 @@ const Sound *impulse_file_read(const char *path, Arena *arena, uint32_t *checksu
         report_error(report, 0, "%s Give a whole WAV, AIFF or FLAC file", sf_strerror(NULL));
         return NULL;
     }
-    const Sound *sound = read_sound(file, &info, arena, report);
+    const Sound *sound = NULL;
+    if (sound_is_cut_short(path, file, &info))
+        report_error(report, 0, "the file is cut short; copy or export it again");
+    else
+        sound = read_sound(file, &info, arena, report);
     sf_close(file);
     if (sound)
         *checksum = (uint32_t)crc32_z((uLong)info.samplerate * MAX_CHANNELS + sound->channels,

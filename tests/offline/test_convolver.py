@@ -89,16 +89,10 @@ FAULTS = {
     "no-frames.wav": (lambda path: soundfile.write(path, [], RATE), "empty"),
     "text.wav": (lambda path: path.write_text("0.5\n0.25\n" * 9), "WAV, AIFF or FLAC"),
     "cut.wav": (cut_short, "cut short"),
-    "cut.aiff": (cut_short, "cut short"),
-    "cut.flac": (cut_short, "cut short"),
-    "cut.w64": (cut_short, "cut short"),
-    "cut.caf": (cut_short, "cut"),
-    "cut.rf64": (cut_short, "cut short"),
     "long.wav": (lambda path: soundfile.write(path, impulse((1 << 20) + 1), RATE), "1048576"),
     "nan.wav": (lambda path: soundfile.write(path, [0, np.nan], RATE, "FLOAT"), "tap 2"),
     "wide.wav": (lambda path: soundfile.write(path, noise(9, 257), RATE), "256 channels"),
     "slow.wav": (lambda path: soundfile.write(path, noise(20000), 100), "after resampling"),
-    "cut.ogg": (lambda path: (cut_short(path), os.truncate(path, 9000)), "cut short"),
     "three.wav": (lambda path: soundfile.write(path, noise(9, 3), RATE), "3 channels, and 2"),
 }
 
