@@ -95,6 +95,12 @@ static bool scan_punctuation(Scanner *scanner)
         scanner_copy(scanner, 1);
         return true;
     }
+    if (scanner->last == ',' && scanner_in_list(scanner)) { // libconfig passes over it since 1.7
+        report_error(scanner->report, scanner->line,
+                     "two commas have nothing between them; put the item in, or take one out");
+        scanner->at++;
+        return true;
+    }
     Bracket *open = &scanner->open[scanner->depth];
     open->commas++;
     open->has_spaced_comma |= scanner->at[1] == ' ' && strchr("+-0123456789", scanner->at[2]);

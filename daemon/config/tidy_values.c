@@ -15,6 +15,28 @@ static void end_token(Scanner *scanner, char first)
     scanner->last = first;
 }
 
+// Versions of libconfig differ on \a, \b, \v and \x00, so it is shown only the escapes that all
+// read alike. Any other backslash stands for itself, as in "rooms\bath.wav", and \x00 for nothing.
+static void put_characters(Scanner *scanner, const char *text, size_t length)
+{
+    for (const char *at = text; at < text + length;) {
+        if (*at != '\\') {
+            *scanner->out++ = *at++;
+        } else if (strchr("\\\"fnrt", at[1])) {
+            scanner->out = mempcpy(scanner->out, at, 2);
+            at += 2;
+        } else if (strchr("xX", at[1]) && isxdigit((unsigned char)at[2]) &&
+                   isxdigit((unsigned char)at[3])) {
+            if (at[2] != '0' || at[3] != '0')
+                scanner->out = mempcpy(scanner->out, at, 4);
+            at += 4;
+        } else {
+            scanner->out = stpcpy(scanner->out, "\\\\");
+            at++;
+        }
+    }
+}
+
 // libconfig would join ["a" "b"] into one name, and leaks a text that it does not expect.
 static bool put_text(Scanner *scanner, const char *text, size_t length)
 {
@@ -22,7 +44,9 @@ static bool put_text(Scanner *scanner, const char *text, size_t length)
     if (!scanner_in_list(scanner) && !strchr("=:\"", scanner->last))
         return report_error(scanner->report, scanner->line,
                             "a text needs a name and = before it, and the name takes no quotes");
-    scanner->out += sprintf(scanner->out, "\"%.*s\"", (int)length, text);
+    *scanner->out++ = '"';
+    put_characters(scanner, text, length);
+    *scanner->out++ = '"';
     end_token(scanner, '"');
     return true;
 }

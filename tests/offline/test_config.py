@@ -172,6 +172,7 @@ WRONG_SETTINGS = [
     ("osc = { port = 1;", "never closed"),
     ('jack = { inputs = "2"; };', "a count without quotes"),
     ("};", "closes nothing"),
+    ('jack = { inputs = ["a",, "b"]; };', "two commas"),
     ("osc = 7770;", "a group in { }"),
     ('osc = { host = "my box"; };', "an IP address"),
     ('smoothing = "20";', "without quotes"),
@@ -318,6 +319,23 @@ PLAIN += 'modules = (\n{ type = "brickwall"; low = [1, 2.5]; length = 100; }\n);
 )
 def test_a_file_reads_the_same_however_it_is_saved(check, saved):
     assert check(saved).stdout == check(PLAIN).stdout
+
+
+@pytest.mark.parametrize(
+    "written, meant",
+    [
+        (r"rooms\attic\bath\vault", r"rooms\attic\bath\vault"),
+        (r"\e\0\'\u00e9\x4\xg1\é", r"\e\0\'\u00e9\x4\xg1\é"),
+        (r"\\a\\\b\"\\", '\\a\\\\b"\\'),
+        (r"\f\n\r\t\x41\X4a\x07", "\f\n\r\tAJ\a"),
+        (r"a\x00b", "ab"),
+        (r'a\b" "\a', r"a\b\a"),
+    ],
+    ids=range(6),
+)
+def test_a_backslash_means_what_it_does_to_libconfig_1_5(check, tmp_path, written, meant):
+    (tmp_path / meant).write_text("Preamp: -3 dB\nFilter 1: ON PK Fc 100 Hz Gain -3 dB Q 1\n")
+    assert check(f'modules = ({{ type = "eq"; file = "{written}"; }});').stderr == ""
 
 
 def test_check_prints_channels_and_each_paths_latency(check):
