@@ -6,7 +6,13 @@ Usage: arpeggio.py [HOST [PORT]]         needs Debian's python3-liblo
 import sys
 import time
 
-import liblo
+try:
+    import pyliblo3 as liblo  # its name since Debian 13
+except ModuleNotFoundError:
+    try:
+        import liblo
+    except ModuleNotFoundError:
+        sys.exit("Python's liblo is missing; install Debian's python3-liblo, or pyliblo3.")
 
 NOTES = [110, 138.59, 164.81, 220]
 STEP = 0.125  # seconds

@@ -5,6 +5,11 @@ set -eu
 host=${1:-localhost}
 port=${2:-7770}
 
+if ! command -v oscsend >/dev/null; then
+    echo "oscsend is missing; install Debian's liblo-tools." >&2
+    exit 1
+fi
+
 for step in 9 8 7 6 5 4 5 6 7 8 9; do
     oscsend "$host" "$port" /wall/high/norm f "0.$step"
     sleep 0.1
