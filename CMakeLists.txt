@@ -34,13 +34,31 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-foreach(package avahi-client fftw3f jack jansson libconfig libevent_core liblo libmicrohttpd
-                libsystemd nettle sndfile soxr zlib)
-  pkg_check_modules(${package} IMPORTED_TARGET ${package})
-  if(NOT ${package}_FOUND)
-    message(FATAL_ERROR "${package} is missing; on Debian, scripts/deps installs it")
+
+# need_library(NAME [LEAST_VERSION]) makes the target PkgConfig::NAME.
+macro(need_library name)
+  pkg_check_modules(${name} IMPORTED_TARGET ${name})
+  if(NOT ${name}_FOUND)
+    message(FATAL_ERROR "${name} is missing; on Debian, scripts/deps installs it")
+  elseif(${name}_VERSION VERSION_LESS "${ARGN}")
+    unset(${name}_FOUND CACHE) # so that the next run looks again
+    message(FATAL_ERROR "Weft needs ${name} ${ARGN} or later, and this is ${${name}_VERSION}")
   endif()
-endforeach()
+endmacro()
+
+need_library(avahi-client)
+need_library(fftw3f)
+need_library(jack)
+need_library(jansson 2.14)         # json_object_getn
+need_library(libconfig 1.4)        # config_read_string
+need_library(libevent_core 2.1.4)  # bufferevent_trigger
+need_library(liblo)
+need_library(libmicrohttpd 0.9.71) # enum MHD_Result
+need_library(libsystemd)
+need_library(nettle 3.4)           # base64_encode_raw into char
+need_library(sndfile 1.0.26)       # SFC_RF64_AUTO_DOWNGRADE
+need_library(soxr)
+need_library(zlib 1.2.9)           # crc32_z
 
 find_library(wslay_LIBRARY wslay)
 if(NOT wslay_LIBRARY)

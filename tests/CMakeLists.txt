@@ -14,7 +14,7 @@ foreach(tool ${preloads})
   set_target_properties(${tool} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 endforeach()
 
-pkg_check_modules(check IMPORTED_TARGET check)
+pkg_check_modules(check IMPORTED_TARGET check>=0.11) # ck_assert_double_eq
 if(check_FOUND)
   file(GLOB sources CONFIGURE_DEPENDS unit/*.c)
   add_executable(unit_tests ${sources})
