@@ -10,9 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Callable
 
-import numpy as np
-import numpy.typing as npt
-import soundfile
+from needs import need_built, need_modules, need_programs
+
+with need_modules("demo"):
+    import numpy as np
+    import numpy.typing as npt
+    import soundfile
 
 BIN = Path("build/bin")
 PANEL = "http://127.0.0.1:7771/"
@@ -128,6 +131,7 @@ def start_jack(stack: ExitStack) -> bool:
     if jack_is_up():
         print("Using the running JACK server. You will hear a quiet buzz.")
         return False
+    need_programs("demo", "jackd")
     print("No JACK server is running, so here is a private one, with no sound card.")
     name = f"weft-demo-{os.getpid()}"
     os.environ.update(JACK_DEFAULT_SERVER=name, JACK_NO_AUDIO_RESERVATION="1")
@@ -209,6 +213,8 @@ Ctrl-C stops it."""
 
 
 def main() -> None:
+    need_programs("demo", "jack_wait", "oscsend")
+    need_built("weftd", "weftctl", "jack_probe")
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     with ExitStack() as stack:

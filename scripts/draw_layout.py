@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from needs import need_modules
+
+with need_modules("docs"):
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Rectangle
 
 Box = tuple[float, float, float, float]
 Colour = tuple[float, ...]

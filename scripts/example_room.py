@@ -2,9 +2,12 @@
 """Writes conf/examples/room.wav: the correction for a made-up room."""
 from pathlib import Path
 
-import numpy as np
-import numpy.typing as npt
-import soundfile
+from needs import need_modules
+
+with need_modules("demo"):
+    import numpy as np
+    import numpy.typing as npt
+    import soundfile
 
 RATE, TAPS = 48000, 16384
 MODES = [[(38, 4, -8), (71, 6, -5)], [(38, 4, -7), (112, 5, -4)]]  # Hz, Q, dB; left and right

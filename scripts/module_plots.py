@@ -5,10 +5,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import numpy.typing as npt
-import soundfile
-from matplotlib.figure import Figure
+from needs import need_built, need_modules
+
+with need_modules("docs"):
+    import numpy as np
+    import numpy.typing as npt
+    import soundfile
+    from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[1]
 RATE = 48000
@@ -111,5 +114,6 @@ def brickwall() -> Figure:
 
 
 if __name__ == "__main__":
+    need_built("weftd")
     for plot in (interpolators, pulse, brickwall):
         plot().savefig(ROOT / f"docs/images/{plot.__name__}.png")

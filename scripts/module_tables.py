@@ -10,6 +10,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from needs import need_built
+
 ROOT = Path(__file__).resolve().parents[1]
 MANUAL = ROOT / "docs/modules.md"
 MARKED = re.compile(r"<!-- settings: (\S+) -->\n.*?<!-- end -->\n", re.DOTALL)
@@ -55,6 +57,7 @@ def section(module: Description) -> list[str]:
 
 
 def main() -> None:
+    need_built("weftd")
     known = json.loads(subprocess.check_output([ROOT / "build/bin/weftd", "modules", "--json"]))
     sections = {module["name"]: section(module) for module in known["types"]}
     sections["common"] = table(known["common"])

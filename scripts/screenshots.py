@@ -10,14 +10,17 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from needs import need_built, need_modules, need_programs
+
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
 
-import numpy as np  # noqa: E402
-from support.live import Daemon, Jack  # noqa: E402
-from support.ports import free_port  # noqa: E402
-from support.web import Browser  # noqa: E402
-from support.weft import RATE, module_types, noise  # noqa: E402
+with need_modules("test"):
+    import numpy as np
+    from support.live import Daemon, Jack
+    from support.ports import free_port
+    from support.web import Browser
+    from support.weft import RATE, module_types, noise
 
 STUDIO = """
 { name = "room"; type = "eq"; gain = -2; bands = (
@@ -83,6 +86,8 @@ def shoot(
 
 
 def main() -> None:
+    need_programs("test", "chromium", "chromedriver", "jackd", "jack_wait", "jack_lsp")
+    need_built("weftd", "jack_probe")
     with ExitStack() as stack:
         browser, jack = stack.enter_context(Browser()), Jack().start()
         stack.callback(jack.stop)
