@@ -38,7 +38,7 @@ static void add_entry(Feeds *feeds, Entry *entry)
     add_target(feeds, (Target){.entry = entry}, has_faders);
     for (unsigned row = rows ? 1 : 0; row <= rows; row++)
         for (unsigned column = row ? 0 : 1; column <= (has_columns ? value->columns : 0); column++)
-            add_target(feeds, (Target){entry, row, column, false}, has_faders);
+            add_target(feeds, (Target){entry, .row = row, .column = column}, has_faders);
 }
 
 static void add_all(Feeds *feeds)

@@ -98,7 +98,7 @@ static void add_range(json_t *node, const Target *target, Arg arg)
         for (const char *const *choice = value->param->choices; *choice; choice++)
             append(range, "VALS", json_string(*choice));
     } else if (arg.type == 's') {
-        range = json_object();
+        range = json_null(); // an empty object would be taken for a menu with no choices
     } else if (target->norm) {
         range = range_between(0, 1);
     } else if (is_endless) {
@@ -146,7 +146,7 @@ static void add_entry(Tree *tree, Entry *entry)
     add_target(tree, &(Target){.entry = entry});
     for (unsigned row = rows ? 1 : 0; lists_each && row <= rows; row++)
         for (unsigned column = row ? 0 : 1; column <= value->columns; column++)
-            add_target(tree, &(Target){entry, row, column, false});
+            add_target(tree, &(Target){entry, .row = row, .column = column});
 }
 
 static void add_mapping(Tree *tree, const Mapping *mapping)
@@ -181,7 +181,7 @@ static void add_status(Tree *tree, const Web *web)
             add_own(tree, path, (char[]){values[i].type, '\0'}, READ, status_items[i].help);
         append(node, "VALUE", describe_arg(values[i]));
         append(node, "RANGE",
-               values[i].type == 's' ? json_object()
+               values[i].type == 's' ? json_null()
                                      : range_between(0, i == STATUS_LOAD       ? 100
                                                         : i == STATUS_REALTIME ? 1
                                                                                : INT32_MAX));

@@ -56,7 +56,10 @@ def test_the_tree_agrees_with_osc(serve, name):
             3 if parameter["access"] == "live" and not parameter["drivenRows"] else 1
         )
         for value, span in zip(node["VALUE"], node["RANGE"]):
-            assert span.get("MIN", value) <= value <= span.get("MAX", value)
+            if isinstance(value, str):
+                assert span is None or value in span["VALS"]
+            else:
+                assert span["MIN"] <= value <= span["MAX"]
     first = weft.parameters()[0]["address"]
     assert get(weft.http, first) == nodes[first]
 
@@ -73,6 +76,8 @@ def test_attributes_and_host_info(serve):
         "/delay/retune?RANGE": [{"VALS": ["fade", "glide"]}],
         "/tone/freq?UNIT": ["time.hz"],
         "/weft/status/state?VALUE": ["waiting"],
+        "/weft/status/state?RANGE": [None],
+        "/delay/delay/1?RANGE": [None],  # it reads as the name of the signal that drives it
         "/weft/preset/load?ACCESS": 2,
     }
     for query, wanted in answers.items():
