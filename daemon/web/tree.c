@@ -62,6 +62,17 @@ static void describe_node(json_t *node, int access, const char *help)
     json_object_set_new(node, "DESCRIPTION", json_string(help));
 }
 
+// Chataigne knows a node by its description, and merges those that have the same. So where siblings
+// may share their help, it follows the last part of the path.
+static void describe_by_name(json_t *node, int access, const char *help)
+{
+    const char *path = json_string_value(json_object_get(node, "FULL_PATH"));
+    if (!path)
+        return;
+    json_object_set_new(node, "ACCESS", json_integer(access));
+    json_object_set_new(node, "DESCRIPTION", json_sprintf("%s: %s", strrchr(path, '/') + 1, help));
+}
+
 static void append(json_t *node, const char *attribute, json_t *item)
 {
     if (!json_object_get(node, attribute))
@@ -122,7 +133,11 @@ static void add_target(Tree *tree, const Target *target)
     if (!node)
         return;
     const Param *param = target->entry->value->param;
-    describe_node(node, target_why_fixed(target) ? READ : READ | WRITE, param->help);
+    const int access = target_why_fixed(target) ? READ : READ | WRITE;
+    if (target->row || target->column)
+        describe_by_name(node, access, param->help);
+    else
+        describe_node(node, access, param->help);
     if (count > MAX_FEED_VALUES) { // such a value is reached by index
         json_object_set_new(node, "ACCESS", json_integer(NO_ACCESS));
         return;
@@ -153,7 +168,7 @@ static void add_mapping(Tree *tree, const Mapping *mapping)
 {
     char type[MAX_FEED_VALUES + 1] = "";
     json_t *node = node_at(tree, mapping->address);
-    describe_node(node, READ | WRITE, mapping->axes[0].target.entry->address);
+    describe_by_name(node, READ | WRITE, mapping->axes[0].target.entry->address);
     for (unsigned i = 0; node && i < smaller(mapping->axis_count, MAX_FEED_VALUES); i++) {
         type[i] = 'f';
         append(node, "VALUE", describe_arg(mapping_get(mapping, i)));
@@ -209,7 +224,7 @@ static void add_modules(Tree *tree, Store *store)
         const Module *module = &store->chain->modules[i];
         char path[MAX_NAME + 2];
         snprintf(path, sizeof path, "/%s", module->name);
-        describe_node(node_at(tree, path), NO_ACCESS, module->type->help);
+        describe_by_name(node_at(tree, path), NO_ACCESS, module->type->help);
         if (!is_within(path, tree->wanted) && !is_within(tree->wanted, path))
             continue;
         for (Entry *entry = store_first(store, i); entry < store_end(store, i); entry++)

@@ -43,6 +43,14 @@ def nodes_in(node):
         yield from nodes_in(child)
 
 
+def assert_siblings_differ(root):
+    """Chataigne finds a node by its description, or failing that by its name."""
+    for node in nodes_in(root):
+        children = node.get("CONTENTS", {})
+        labels = [child.get("DESCRIPTION", name) for name, child in children.items()]
+        assert len(set(labels)) == len(labels), labels
+
+
 @pytest.mark.parametrize("name", [n for n, c in every_config().items() if isinstance(c, str)])
 def test_the_tree_agrees_with_osc(serve, name):
     weft = serve(every_config()[name])
@@ -60,8 +68,17 @@ def test_the_tree_agrees_with_osc(serve, name):
                 assert span is None or value in span["VALS"]
             else:
                 assert span["MIN"] <= value <= span["MAX"]
+    assert_siblings_differ(nodes["/"])
     first = weft.parameters()[0]["address"]
     assert get(weft.http, first) == nodes[first]
+
+
+def test_like_modules_rows_and_mapped_addresses_are_told_apart(serve):
+    gains = [{"name": name, "type": "gain"} for name in ("woofer", "tweeter")]
+    faders = [{"address": f"/1/fader{n}", "to": "/woofer/gain"} for n in (1, 2)]
+    weft = serve([*gains, {"type": "mix", "matrix": [[1, 0], [0, 1]]}], osc={"map": faders})
+    assert_siblings_differ(get(weft.http, "/"))
+    assert get(weft.http, "/tweeter?DESCRIPTION")["DESCRIPTION"].startswith("tweeter: ")
 
 
 def test_attributes_and_host_info(serve):
