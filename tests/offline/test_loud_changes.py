@@ -2,48 +2,11 @@
 import numpy as np
 import pytest
 
-from support.changes import play
 from support.formulas import raised_cosine
 from support.listen import CLICK, level, treble
-from support.weft import RATE, assert_close, db, delayed, impulse, noise, tone
-
-MONO = {"jack": {"inputs": 1}}
-WAYS = ["bundle", "preset", "reload"]
-AT = RATE // 2 + 37  # in the middle of a period
-SMOOTHING = 960
-
-
-def gain(name, decibels=0, mute=False, **others):
-    return {"name": name, "type": "gain", "gain": decibels, "mute": mute, **others}
-
-
-def highpass(name, freq, shape="highpass"):
-    return {"name": name, "type": "biquad", "shape": shape, "freq": freq}
-
-
-def lowpass(name, freq):
-    return highpass(name, freq, "lowpass")
-
-
-def wall(low=0, decibels=0, **others):
-    return {"name": "wall", "type": "brickwall", "low": low, "gain": decibels, **others}
-
-
-def delay(samples, name="delay", **others):
-    return {"name": name, "type": "delay", "delay": samples, **others}
-
-
-def steady_tone(seconds, freq=200):
-    return tone(freq, seconds, 0.01) * raised_cosine(round(seconds * RATE), 0)
-
-
-def mono(modules, sound, changes=(), **others):
-    return play(modules, sound, changes, **MONO, **others)[:, 0]
-
-
-def peak_of(modules, sound):
-    return abs(mono(modules, sound)[-4800:]).max()
-
+from support.mono_chains import AT, SMOOTHING, WAYS, delay, gain, highpass, lowpass, wall
+from support.mono_chains import mono, peak_of, steady_tone
+from support.weft import RATE, assert_close, db, delayed, impulse, noise
 
 # Before and after. Played on one sample, each is at least 18 dB louder on the way.
 OPPOSITES = {
@@ -127,7 +90,8 @@ def test_a_harmless_change_follows_its_raised_cosines_from_its_own_sample(way):
     def ramp(start, end):
         return 10 ** (start / 20) * (1 - fade) + 10 ** (end / 20) * fade
 
-    assert_close(mono(old, sound, [(AT, way, new)]), delayed(sound * ramp(0, -9), 700) * ramp(-6, -12))
+    wanted = delayed(sound * ramp(0, -9), 700) * ramp(-6, -12)
+    assert_close(mono(old, sound, [(AT, way, new)]), wanted)
 
 
 @pytest.mark.parametrize("way", ["bundle", "preset"])
@@ -169,34 +133,6 @@ def test_a_slow_mute_beside_a_quick_raise_keeps_its_pace():
     early = slice(AT, AT + RATE // 4)  # before the crossfade to the new, silent chain gets far
     out = mono(old, sound, [(AT, "bundle", new)])
     assert level(out[early], 240) == pytest.approx(level(fading[early], 240), rel=0.15)
-
-
-WARMING = {
-    "a kept module": ([gain("out")], [delay(2 * RATE), gain("out")]),
-    "a rebuilt module": ([gain("a"), gain("out")], [delay(2 * RATE), gain("out", -1), gain("z")]),
-    "a module that is new": ([gain("a")], [delay(2 * RATE), gain("out")]),
-}
-
-
-@pytest.mark.parametrize("name", WARMING)
-def test_a_mute_is_heard_at_once_while_a_reload_warms_up(name):
-    old, new = WARMING[name]
-    muted = [{**module, "mute": True} if module["name"] == "out" else module for module in new]
-    sound, later = steady_tone(4), AT + RATE // 2
-    out = mono(old, sound, [(AT, "reload", new), (later, "bundle", muted)])
-    assert abs(out[later - 240 : later]).max() > 0.008
-    assert (abs(out) <= 0.01001 * (1 - raised_cosine(len(out), later)))[later:].all()
-
-
-def test_a_mute_in_the_reloaded_file_does_not_wait_for_the_warm_up():
-    new = [delay(2 * RATE), gain("out", mute=True)]
-    out = mono([gain("out")], steady_tone(4), [(AT, "reload", new)])
-    assert abs(out[AT - 240 : AT]).max() > 0.008 and not out[AT + SMOOTHING :].any()
-
-
-def test_a_reload_with_a_long_delay_leaves_no_gap():
-    out = mono([gain("a")], steady_tone(6), [(AT, "reload", [gain("a"), delay(4 * RATE)])])
-    assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
 
 
 def echo(*around):
