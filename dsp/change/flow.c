@@ -131,7 +131,7 @@ static void work_out(Flow *flow, const Module *module, const Tuning *tuning, uns
     for (unsigned i = 0; i < flow->count; i++)
         flow->scratch[i] =
             has_any_phase ? tone_delayed(tones[i], 10007.0 * (module->index + 1)) : 1;
-    if (tuning && module->type->respond)
+    if (tuning && module_has_response(module))
         module->type->respond(module, tuning->bytes, route, tones, flow->scratch, flow->count);
     else
         respond_as_wire(module, NULL, route, tones, flow->scratch, flow->count);

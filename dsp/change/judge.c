@@ -264,7 +264,7 @@ static bool is_unknown_change(const Judge *judge, unsigned m, const Tuning *from
         !outputs_overlap(&judge->paths->outputs[m], &judge->reached) ||
         outputs_overlap(&judge->paths->outputs[m], &judge->change->gliding))
         return false;
-    return !module->type->respond ||
+    return !module_has_response(module) ||
            (module->type->shift && !(module->traits & SLIDES && from->bypass == to->bypass) &&
             has_filter_below(judge->paths, m));
 }

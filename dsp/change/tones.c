@@ -101,7 +101,7 @@ bool shape_is_cut(const Module *module, const Tuning *from, const Tuning *to)
     const bool is_same = tuning_same_shape(module, from, to);
     if (from->bypass == to->bypass && (is_same || to->bypass))
         return true;
-    if (!module->type->respond || module->traits & INEXACT)
+    if (!module_has_response(module) || module->traits & INEXACT)
         return false;
 
     Tones list = {.has_filters = true};

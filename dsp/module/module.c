@@ -66,6 +66,11 @@ Route module_route(const Module *module, unsigned index)
     return (Route){index % in, index % out};
 }
 
+bool module_has_response(const Module *module)
+{
+    return module->type->respond && !(module->type->landmarks && module->source_count > 1);
+}
+
 bool module_is_exact(const Module *module)
 {
     return module->type->respond && !(module->traits & INEXACT) && module->source_count == 1;

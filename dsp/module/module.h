@@ -176,7 +176,10 @@ Stay module_stay(const Module *module);
 unsigned module_route_count(const Module *module);
 Route module_route(const Module *module, unsigned index);
 
-// Does respond() give its level and its phase?
+// Does respond() give its level? Not for a filter that a signal steers.
+bool module_has_response(const Module *module);
+
+// And its phase too?
 bool module_is_exact(const Module *module);
 
 // In the settings of a module of this type: the one that has this purpose, or NULL.

@@ -1,6 +1,4 @@
 // Times a number or another signal.
-#include <string.h>
-
 #include "dsp/module/module.h"
 #include "dsp/parts/knob.h"
 
@@ -40,7 +38,8 @@ static void *create(const Module *module, Arena *arena)
 
 static void tune(const Module *module, void *tuning)
 {
-    memcpy(tuning, module->values[BY].numbers, module->tuning_size);
+    for (unsigned i = 0; i < module->channels; i++)
+        ((double *)tuning)[i] = knob_level(&module->values[BY], i);
 }
 
 static Retuned retune(void *state, const void *tuning, Span span)

@@ -61,7 +61,7 @@ static void tune(const Module *module, void *tuning)
 {
     const Value *values = module->values;
     const double harmonics = number(&values[HARMONICS]);
-    *(Tuning *)tuning = (Tuning){number(&values[AMPLITUDE]), number(&values[FREQ]),
+    *(Tuning *)tuning = (Tuning){knob_level(&values[AMPLITUDE], 0), number(&values[FREQ]),
                                  harmonics > 0 ? harmonics : module->rate};
 }
 

@@ -70,7 +70,8 @@ static void *create(const Module *module, Arena *arena)
 static void tune(const Module *module, void *tuning)
 {
     for (unsigned i = 0; i < PARAM_COUNT; i++)
-        ((double *)tuning)[i] = number(&module->values[TUNED[i]]);
+        ((double *)tuning)[i] = TUNED[i] == AMPLITUDE ? knob_level(&module->values[AMPLITUDE], 0)
+                                                      : number(&module->values[TUNED[i]]);
 }
 
 static Retuned retune(void *state, const void *tuning, Span span)

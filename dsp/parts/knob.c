@@ -12,6 +12,11 @@ Knob knob_for(const Value *value, unsigned row, unsigned channel)
     };
 }
 
+double knob_level(const Value *value, unsigned channel)
+{
+    return value->signals && value->signals[0] ? 1 : value->numbers[channel];
+}
+
 const float *knob_signal(const Knob *knob, const Block *block, unsigned part)
 {
     const Format format = block->inputs[knob->source].format;

@@ -13,6 +13,10 @@ typedef struct {
 
 Knob knob_for(const Value *value, unsigned row, unsigned channel);
 
+// For a tuning: the level that a parameter gives one channel. That is 1 if a signal drives it,
+// since the judge multiplies by the signal's own level.
+double knob_level(const Value *value, unsigned channel);
+
 static inline bool knob_is_steady(const Knob *knob, const Block *block)
 {
     return !knob->source && ramp_is_steady(&knob->ramp, block);

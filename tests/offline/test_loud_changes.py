@@ -187,3 +187,43 @@ def test_a_cut_does_not_hurry_a_crossfade_past_a_mute():
     second = (AT + 48, "preset", chain(True, "highpass", -30, 1000))
     ringing = abs(mono(old, sound, [first])[AT:]).max()
     assert db(abs(mono(old, sound, [first, second])[AT:]).max() / ringing) < 3
+
+
+def lfo(offset, amplitude=0.0, name="lfo"):
+    return {"name": name, "type": "sine", "freq": 5, "amplitude": amplitude, "offset": offset}
+
+
+# Each plays the tone, or one of its own, at about its level.
+DRIVEN = {
+    "a tremolo": [lfo(0.9, 0.1), {"name": "it", "type": "multiply", "in": "input", "by": "lfo"}],
+    "a sine's amplitude": [lfo(0.01), {"name": "it", "type": "sine", "amplitude": "lfo"}],
+    "a pulse's amplitude": [lfo(0.01), {"name": "it", "type": "pulse", "amplitude": "lfo"}],
+    "a wall's edge": [lfo(9000), wall(100, high="lfo", **{"in": "input"})],
+    "a wall's stop band": [lfo(1), wall(9000, stopGain="lfo", **{"in": "input"})],
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", DRIVEN)
+def test_a_module_that_a_signal_drives_hides_no_burst(name, way):
+    old, new = ([*DRIVEN[name], *end] for end in OPPOSITES["a delay between"])
+    out = mono(old, steady_tone(2), [(AT, way, new)])
+    assert db(abs(out).max() / abs(mono(new, steady_tone(2))[RATE:]).max()) < 3
+
+
+@pytest.mark.parametrize("name", DRIVEN)
+def test_nor_is_it_taken_for_silence_during_a_warm_up(name):
+    old, sound = [*DRIVEN[name], gain("a")], steady_tone(2)
+    out = mono(old, sound, [(AT, "reload", [*old, delay(RATE)])])
+    assert_close(out[:RATE], mono(old, sound)[:RATE])
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_delay_that_a_signal_drives_may_be_as_long_as_its_maximum(way):
+    def chain(above, below):
+        swept = delay("lfo", maxDelay=20000)
+        return [lfo(19200), gain("a", above, **{"in": "input"}), swept, gain("b", below)]
+
+    out = mono(chain(0, -40), steady_tone(2), [(AT, way, chain(-40, 0))])
+    levels = level(out[AT:], 240) / 1e-4
+    assert db(levels.max()) < 3 and (levels < 0.1).sum() * 240 <= 2 * SMOOTHING

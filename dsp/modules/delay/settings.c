@@ -229,19 +229,19 @@ static void respond(const Module *module, const void *tuning, unsigned route, co
         gains[i] *= tone_delayed(tones[i], samples);
 }
 
-// What a signal will ask for is not known; a tenth of a second covers the usual sweeps.
+// A signal may ask for any delay up to maxDelay.
 static Stay stay(const Module *module)
 {
     const Value *times = delay_times(module);
     const Reader reader = delay_reader(module);
     const double step = larger(module->in.hop, 1);
+    if (module->source_count > 1)
+        return (Stay){.most = ceil(reader.most) * step};
     Stay result = {.least = INFINITY};
     for (size_t i = 0; i < value_size(times); i++) {
         result.least = fmin(result.least, floor(reader_steps(&reader, times->numbers[i])) * step);
         result.most = fmax(result.most, ceil(reader_steps(&reader, times->numbers[i])) * step);
     }
-    if (module->source_count > 1)
-        return (Stay){.most = fmax(result.most, module->rate / 10)};
     return result;
 }
 
