@@ -90,7 +90,11 @@ static bool plan(Builder *builder, Module *module, const Setting *group)
                             "its output would have more channels than the limit of %d on a wire",
                             MAX_CHANNELS);
     const bool wired = wire_signals(builder, module);
-    return values_fit(builder, module, group) && wired;
+    if (!values_fit(builder, module, group) || !wired)
+        return false;
+    if (module->type->measure)
+        module->measured = module->type->measure(module, builder->arena);
+    return builder->arena->status == ARENA_OK;
 }
 
 // A broken module is passed over, and so are those that it feeds: their errors would be guesses.

@@ -250,7 +250,7 @@ static bool is_safe_during(const Judge *judge, Range samples)
 static bool has_filter_below(const Paths *paths, unsigned module)
 {
     for (unsigned m = 0; m < paths->chain->module_count; m++)
-        if (paths->chain->modules[m].type->landmarks && reaches(paths->reach, module, m))
+        if (module_is_filter(&paths->chain->modules[m]) && reaches(paths->reach, module, m))
             return true;
     return false;
 }

@@ -195,11 +195,17 @@ static void note_louder(Work *work, unsigned crossing)
                                           : work->sending.timeline->paths.outputs[module].bits[i];
 }
 
-static unsigned count_inexact(const Chain *chain)
+// A signal may do anything to the level. A measured response is good enough to compare.
+static bool has_known_level(const Module *module)
+{
+    return module_is_exact(module) || (module->measured && module->source_count == 1);
+}
+
+static unsigned count_unknown(const Chain *chain)
 {
     unsigned count = 0;
     for (unsigned i = 0; i < chain->module_count; i++)
-        count += !module_is_exact(&chain->modules[i]);
+        count += !has_known_level(&chain->modules[i]);
     return count;
 }
 
@@ -209,9 +215,9 @@ static bool is_comparable(const Work *work)
     unsigned with_twin = 0;
     for (unsigned i = 0; i < chain->module_count; i++)
         with_twin +=
-            !module_is_exact(&chain->modules[i]) && work->transition->matches[i].twin != NO_MODULE;
-    return with_twin == count_inexact(chain) &&
-           with_twin == count_inexact(work->side->timeline->chain);
+            !has_known_level(&chain->modules[i]) && work->transition->matches[i].twin != NO_MODULE;
+    return with_twin == count_unknown(chain) &&
+           with_twin == count_unknown(work->side->timeline->chain);
 }
 
 // A cut that is made up for elsewhere is no cut, and would leave a hole until the crossfade.
@@ -250,7 +256,7 @@ static void begin_work(Work *work, unsigned smoothing)
         all.items[all.count] =
             (Order){all.count, work->tunings[all.count], {work->sending.now, smoothing}};
     const Orders cuts = cuts_for_twins(work, all, true, false);
-    send_cuts(work, !is_known || (side->is_comparable && leave_no_hole(work, cuts, old, fresh))
+    send_cuts(work, !is_known || leave_no_hole(work, cuts, old, fresh)
                         ? cuts
                         : cuts_for_twins(work, all, true, true));
     send_trims(work, fresh, smoothing);

@@ -36,7 +36,7 @@ void tones_add_chain(Tones *tones, const Paths *paths)
 {
     tones->has_merges |= paths->has_merges;
     for (unsigned i = 0; i < paths->chain->module_count; i++) {
-        tones->has_filters |= paths->chain->modules[i].type->landmarks != NULL;
+        tones->has_filters |= module_is_filter(&paths->chain->modules[i]);
         tones->has_shifts |= paths->chain->modules[i].type->shift != NULL;
     }
 }

@@ -77,6 +77,8 @@ typedef struct {
     unsigned traits;
     unsigned loop_piece; // set by plan_loop()
 
+    const void *measured; // what measure() gave
+
     // The chain's own notes.
     Latency *paths; // to each output channel
     bool broken, is_used;
@@ -125,6 +127,9 @@ struct ModuleType {
     bool (*plan)(Module *module, Report *report);
     // Called first if `in` names a module below. To close that loop, sets `in` and `loop_piece`.
     bool (*plan_loop)(Module *module);
+    // After plan(): works out what respond() must know of the module's files, which may be gone by
+    // then. NULL if the arena failed.
+    const void *(*measure)(const Module *module, Arena *arena);
     // Makes the state, which keeps no pointer into `module`. NULL if the arena failed.
     void *(*create)(const Module *module, Arena *arena);
     // Turns the live values into a tuning of tuning_size plain bytes; the same values give the
@@ -179,7 +184,13 @@ Route module_route(const Module *module, unsigned index);
 // Does respond() give its level? Not for a filter that a signal steers.
 bool module_has_response(const Module *module);
 
-// And its phase too?
+// Does its gain differ from one frequency to another?
+static inline bool module_is_filter(const Module *module)
+{
+    return module->type->landmarks || module->type->measure;
+}
+
+// Does respond() give both its level and its phase?
 bool module_is_exact(const Module *module);
 
 // In the settings of a module of this type: the one that has this purpose, or NULL.

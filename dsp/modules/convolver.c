@@ -2,6 +2,7 @@
 #include "dsp/base/maths.h"
 #include "dsp/design/resample.h"
 #include "dsp/module/module.h"
+#include "dsp/parts/band_gains.h"
 #include "dsp/parts/convolution.h"
 
 enum { SOURCE_FILE, GAIN, PARAM_COUNT };
@@ -38,7 +39,7 @@ static bool plan(Module *module, Report *report)
     const Sound *response = response_of(module);
     module->tuning_size = sizeof(double);
     module->level_count = 1;
-    module->traits = INEXACT; // summing the taps for each tone would take too long
+    module->traits = INEXACT | (response && response->channels > 1 ? ROUTES_DIFFER : 0);
     if (!given)
         return report_error(report, module->line,
                             "it needs an impulse response, such as file = \"room.wav\";");
@@ -79,6 +80,24 @@ static void tune(const Module *module, void *tuning)
     *(double *)tuning = from_db(number(&module->values[GAIN]));
 }
 
+static const void *measure(const Module *module, Arena *arena)
+{
+    return band_gains_measure(response_of(module), arena);
+}
+
+// A tone may have any gain between the two of its band, so the tones take those in turn.
+static void respond(const Module *module, const void *tuning, unsigned route, const Tone *tones,
+                    double complex *gains, unsigned count)
+{
+    (void)tuning;
+    const BandGain *bands = module->measured;
+    bands += module->traits & ROUTES_DIFFER ? (size_t)route * GAIN_BANDS : 0;
+    for (unsigned i = 0; i < count; i++) {
+        const BandGain band = bands[band_gains_index(fabs(tones[i].turns) * module->rate)];
+        gains[i] *= i % 2 ? band.least : band.most;
+    }
+}
+
 static Stay stay(const Module *module)
 {
     return (Stay){.most = taps_of(module)};
@@ -107,9 +126,10 @@ const ModuleType convolver_module = {
     .param_count = PARAM_COUNT,
     .takes = TAKES_REAL | TAKES_STREAM,
     .plan = plan,
+    .measure = measure,
     .create = create,
     .tune = tune,
-    .respond = respond_as_wire,
+    .respond = respond,
     .stay = stay,
     .retune = retune,
     .process = process,

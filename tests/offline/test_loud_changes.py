@@ -1,11 +1,12 @@
 """The rule for loud changes, clause by clause. test_never_louder.py tries it at random."""
 import numpy as np
 import pytest
+import scipy.signal
 
 from support.formulas import raised_cosine
 from support.listen import CLICK, level, treble
 from support.mono_chains import AT, SMOOTHING, WAYS, delay, gain, highpass, lowpass, wall
-from support.mono_chains import mono, peak_of, steady_tone
+from support.mono_chains import convolver, lfo, mono, peak_of, steady_tone, tremolo
 from support.weft import RATE, assert_close, db, delayed, impulse, noise
 
 # Before and after. Played on one sample, each is at least 18 dB louder on the way.
@@ -189,13 +190,9 @@ def test_a_cut_does_not_hurry_a_crossfade_past_a_mute():
     assert db(abs(mono(old, sound, [first, second])[AT:]).max() / ringing) < 3
 
 
-def lfo(offset, amplitude=0.0, name="lfo"):
-    return {"name": name, "type": "sine", "freq": 5, "amplitude": amplitude, "offset": offset}
-
-
 # Each plays the tone, or one of its own, at about its level.
 DRIVEN = {
-    "a tremolo": [lfo(0.9, 0.1), {"name": "it", "type": "multiply", "in": "input", "by": "lfo"}],
+    "a tremolo": [lfo(0.9, 0.1), tremolo("input")],
     "a sine's amplitude": [lfo(0.01), {"name": "it", "type": "sine", "amplitude": "lfo"}],
     "a pulse's amplitude": [lfo(0.01), {"name": "it", "type": "pulse", "amplitude": "lfo"}],
     "a wall's edge": [lfo(9000), wall(100, high="lfo", **{"in": "input"})],
@@ -227,3 +224,24 @@ def test_a_delay_that_a_signal_drives_may_be_as_long_as_its_maximum(way):
     out = mono(chain(0, -40), steady_tone(2), [(AT, way, chain(-40, 0))])
     levels = level(out[AT:], 240) / 1e-4
     assert db(levels.max()) < 3 and (levels < 0.1).sum() * 240 <= 2 * SMOOTHING
+
+
+# None passes the tone of 200 Hz.
+FAINT_RESPONSES = {
+    "faint": impulse(100) / 10000,
+    "a high-pass": scipy.signal.firwin(1001, 2000, pass_zero=False, fs=RATE),
+    "a comb": impulse(2401) - delayed(impulse(2401), 2400),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("name", FAINT_RESPONSES)
+def test_a_convolver_in_another_path_hides_no_burst(tmp_path, name, way):
+    def chain(dry):
+        wet = convolver(tmp_path, FAINT_RESPONSES[name], **{"in": "input"})
+        mix = {"name": "mix", "type": "mix", "in": ["b", "room"], "matrix": [0.1, 1]}
+        return [*dry, wet, mix]
+
+    old, new = map(chain, OPPOSITES["a delay between"])
+    out = mono(old, steady_tone(2), [(AT, way, new)])
+    assert db(abs(out[AT:]).max() / peak_of(new, steady_tone(2))) < 3

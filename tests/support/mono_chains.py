@@ -1,4 +1,6 @@
 """Small mono chains and a steady tone, for the tests of loud changes."""
+import soundfile
+
 from support.changes import play
 from support.formulas import raised_cosine
 from support.weft import RATE, tone
@@ -27,6 +29,19 @@ def wall(low=0, decibels=0, **others):
 
 def delay(samples, name="delay", **others):
     return {"name": name, "type": "delay", "delay": samples, **others}
+
+
+def lfo(offset, amplitude=0.0, name="lfo"):
+    return {"name": name, "type": "sine", "freq": 5, "amplitude": amplitude, "offset": offset}
+
+
+def convolver(tmp_path, taps, name="room", **others):
+    soundfile.write(tmp_path / f"{name}.wav", taps, RATE, "FLOAT")
+    return {"name": name, "type": "convolver", "file": str(tmp_path / f"{name}.wav"), **others}
+
+
+def tremolo(source):
+    return {"name": "tremolo", "type": "multiply", "in": source, "by": "lfo"}
 
 
 def steady_tone(seconds, freq=200):
