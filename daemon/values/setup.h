@@ -40,7 +40,8 @@ void setup_stop(const Setup *setup);
 // Makes an engine and frees it again, since only that shows whether the chain fits in memory.
 MUST_USE bool setup_fits(const Setup *setup, Report *report);
 
-// In place of setup_start(), after a reload: see changer_succeed(). On success `old` has no engine.
+// In place of setup_start(), after a reload: see changer_create_successor(). On success `old` has
+// no engine.
 MUST_USE bool setup_take_over(const Setup *setup, const Setup *old, const ChannelMap *map,
                               Report *report);
 

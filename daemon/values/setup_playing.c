@@ -19,7 +19,8 @@ bool setup_fits(const Setup *setup, Report *report)
 
 bool setup_take_over(const Setup *setup, const Setup *old, const ChannelMap *map, Report *report)
 {
-    Changer *changer = changer_succeed(old->playing->changer, setup->store->chain, map, report);
+    Changer *changer =
+        changer_create_successor(old->playing->changer, setup->store->chain, map, report);
     if (changer) {
         setup->playing->changer = changer;
         old->playing->changer = NULL;
@@ -72,8 +73,8 @@ double setup_step_glide(const Setup *setup, double now)
 
 static bool pass_on(const Setup *setup, unsigned index)
 {
-    return changer_want(setup->playing->changer, glide_module(setup->glide, index),
-                        glide_take_smoothing(setup->glide, index) / 1000);
+    return changer_request(setup->playing->changer, glide_module(setup->glide, index),
+                           glide_take_smoothing(setup->glide, index) / 1000);
 }
 
 bool setup_has_room(const Setup *setup)
@@ -95,7 +96,7 @@ Flush setup_flush(const Setup *setup, double time)
     module_set_clear(&playing->unsent);
     if (!glide_is_under_way(setup->glide))
         changer_end_glide(playing->changer);
-    const double samples = changer_tend(playing->changer, time);
+    const double samples = changer_update(playing->changer, time);
     return (Flush){changer_is_up_to_date(playing->changer), samples / setup->store->chain->rate};
 }
 

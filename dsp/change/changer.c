@@ -14,7 +14,7 @@ Changer *changer_new(Timeline *timeline)
     if (changer)
         *changer = (Changer){.timeline = timeline,
                              .module_count = count,
-                             .wishes = ARENA_NEW(&arena, Wish, count),
+                             .setpoints = ARENA_NEW(&arena, Setpoint, count),
                              .orders = ARENA_NEW(&arena, Order, count),
                              .before = ARENA_NEW(&arena, Tuning *, count),
                              .after = ARENA_NEW(&arena, Tuning *, count),
@@ -26,7 +26,7 @@ Changer *changer_new(Timeline *timeline)
     }
     changer->arena = arena;
     for (unsigned i = 0; i < count; i++)
-        changer->wishes[i].wanted = tuning_hold(timeline_sent(timeline, i));
+        changer->setpoints[i].wanted = tuning_hold(timeline_sent(timeline, i));
     return changer;
 }
 
@@ -47,11 +47,12 @@ void changer_destroy(Changer *changer)
 {
     if (!changer)
         return;
-    for (Wish *wish = changer->wishes; wish < changer->wishes + changer->module_count; wish++) {
-        tuning_release(wish->wanted);
-        tuning_release(wish->before);
-        tuning_release(wish->glide_start);
-        tuning_release(wish->glide_end);
+    for (Setpoint *setpoint = changer->setpoints;
+         setpoint < changer->setpoints + changer->module_count; setpoint++) {
+        tuning_release(setpoint->wanted);
+        tuning_release(setpoint->before);
+        tuning_release(setpoint->glide_start);
+        tuning_release(setpoint->glide_end);
     }
     engine_destroy(changer->engine);
     old_side_destroy(changer->transition.old_side);
@@ -69,44 +70,45 @@ void changer_set_lateness(Changer *changer, double seconds)
     changer->lateness = (unsigned)ceil(seconds * changer->timeline->chain->rate);
 }
 
-static bool note_wish(Changer *changer, const Module *module, double least_seconds)
+static bool note_setpoint(Changer *changer, const Module *module, double glide_step_seconds)
 {
-    Wish *wish = &changer->wishes[module->index];
+    Setpoint *setpoint = &changer->setpoints[module->index];
     Tuning *tuning = tuning_create(module);
     if (!tuning)
         return false;
-    for (unsigned i = 0; !changer->has_news && i < changer->module_count; i++)
-        if (changer->wishes[i].before)
-            tuning_replace(&changer->wishes[i].before, NULL);
-    changer->has_news = true;
-    if (wish->before)
-        tuning_release(wish->wanted);
+    for (unsigned i = 0; !changer->has_new_request && i < changer->module_count; i++)
+        if (changer->setpoints[i].before)
+            tuning_replace(&changer->setpoints[i].before, NULL);
+    changer->has_new_request = true;
+    if (setpoint->before)
+        tuning_release(setpoint->wanted);
     else
-        wish->before = wish->wanted;
-    wish->wanted = tuning;
-    wish->smoothing = (unsigned)lround(number(&module->common[SMOOTHING]) * module->rate / 1000);
-    wish->not_before =
-        engine_now(changer->engine) + (uint64_t)llround(least_seconds * module->rate);
-    changer->unsent_count += !wish->is_unsent;
-    wish->is_unsent = true;
+        setpoint->before = setpoint->wanted;
+    setpoint->wanted = tuning;
+    setpoint->smoothing =
+        (unsigned)lround(number(&module->common[SMOOTHING]) * module->rate / 1000);
+    setpoint->not_before =
+        engine_now(changer->engine) + (uint64_t)llround(glide_step_seconds * module->rate);
+    changer->unsent_count += !setpoint->is_unsent;
+    setpoint->is_unsent = true;
     return true;
 }
 
 // A module that has begun to glide counts as gliding until all of the glide is sent. Its last step
 // must not be measured against the one before, which may have been held back as too loud.
-bool changer_want(Changer *changer, const Module *module, double least_seconds)
+bool changer_request(Changer *changer, const Module *module, double glide_step_seconds)
 {
-    Wish *wish = &changer->wishes[module->index];
-    if (least_seconds > 0 || wish->glide_end) {
+    Setpoint *setpoint = &changer->setpoints[module->index];
+    if (glide_step_seconds > 0 || setpoint->glide_end) {
         Tuning *end = tuning_create(&changer->timeline->chain->modules[module->index]);
         if (!end)
             return false;
-        tuning_release(wish->glide_end);
-        wish->glide_end = end;
-        if (!wish->glide_start)
-            wish->glide_start = tuning_hold(wish->wanted);
+        tuning_release(setpoint->glide_end);
+        setpoint->glide_end = end;
+        if (!setpoint->glide_start)
+            setpoint->glide_start = tuning_hold(setpoint->wanted);
     }
-    return note_wish(changer, module, least_seconds);
+    return note_setpoint(changer, module, glide_step_seconds);
 }
 
 // A glide that follows another sets off from what sounds now.
@@ -114,8 +116,8 @@ void changer_begin_glide(Changer *changer)
 {
     changer->is_gliding = true;
     for (unsigned i = 0; i < changer->module_count; i++)
-        if (changer->wishes[i].glide_start)
-            tuning_replace(&changer->wishes[i].glide_start, timeline_sent(changer->timeline, i));
+        if (changer->setpoints[i].glide_start)
+            tuning_replace(&changer->setpoints[i].glide_start, timeline_sent(changer->timeline, i));
 }
 
 void changer_end_glide(Changer *changer)
@@ -134,7 +136,7 @@ void changer_send(Changer *changer, Orders orders, double time)
         const Module *module = &timeline->chain->modules[order->module];
         const Tuning *last = timeline_sent(timeline, order->module);
         const Tuning *tuning = order->tuning;
-        Wish *wish = &changer->wishes[order->module];
+        Setpoint *setpoint = &changer->setpoints[order->module];
         const bool is_retuned =
             !tuning_same_levels(module, last, tuning) || !tuning_same_shape(module, last, tuning);
         if (!timeline_try(timeline, *order))
@@ -143,25 +145,26 @@ void changer_send(Changer *changer, Orders orders, double time)
             changer->engine, time, order->module,
             (Retuning){tuning->bytes, tuning->bypass, is_retuned, order->span.length});
         timeline_keep(timeline, order->module, time, receipt);
-        if (wish->is_unsent && tuning_equal(module, tuning, wish->wanted)) {
-            wish->is_unsent = false;
+        if (setpoint->is_unsent && tuning_equal(module, tuning, setpoint->wanted)) {
+            setpoint->is_unsent = false;
             changer->unsent_count--;
         }
     }
 }
 
-// The whole of each wish that is unsent: either those with no smoothing, or the others.
+// The whole of each setpoint that is unsent: either those with no smoothing, or the others.
 static Orders list_orders(const Changer *changer, uint64_t now, bool switches)
 {
     Orders orders = {changer->orders, 0};
     for (unsigned i = 0; i < changer->module_count; i++) {
-        const Wish *wish = &changer->wishes[i];
-        if (!wish->is_unsent)
+        const Setpoint *setpoint = &changer->setpoints[i];
+        if (!setpoint->is_unsent)
             continue;
-        const unsigned length = larger(
-            wish->smoothing, wish->not_before > now ? (unsigned)(wish->not_before - now) : 0);
+        const unsigned length =
+            larger(setpoint->smoothing,
+                   setpoint->not_before > now ? (unsigned)(setpoint->not_before - now) : 0);
         if (switches == (length == 0))
-            orders.items[orders.count++] = (Order){i, wish->wanted, {now, length}};
+            orders.items[orders.count++] = (Order){i, setpoint->wanted, {now, length}};
     }
     return orders;
 }
@@ -176,13 +179,13 @@ static Change describe_change(const Changer *changer, uint64_t now)
                      changer->goals,
                      .lateness = changer->lateness};
     for (unsigned i = 0; i < changer->module_count; i++) {
-        const Wish *wish = &changer->wishes[i];
-        changer->before[i] = wish->glide_start ? wish->glide_start
-                             : wish->before    ? wish->before
-                                               : wish->wanted;
-        changer->after[i] = wish->glide_end ? wish->glide_end : wish->wanted;
-        changer->goals[i] = wish->wanted;
-        if (wish->glide_end)
+        const Setpoint *setpoint = &changer->setpoints[i];
+        changer->before[i] = setpoint->glide_start ? setpoint->glide_start
+                             : setpoint->before    ? setpoint->before
+                                                   : setpoint->wanted;
+        changer->after[i] = setpoint->glide_end ? setpoint->glide_end : setpoint->wanted;
+        changer->goals[i] = setpoint->wanted;
+        if (setpoint->glide_end)
             outputs_add(&change.gliding, &changer->timeline->paths.outputs[i]);
     }
     return change;
@@ -205,7 +208,7 @@ typedef bool OrderTest(const Changer *changer, unsigned module);
 
 static bool is_in_last_change(const Changer *changer, unsigned module)
 {
-    return changer->wishes[module].before != NULL;
+    return changer->setpoints[module].before != NULL;
 }
 
 static bool feeds_a_loop(const Changer *changer, unsigned module)
@@ -253,7 +256,7 @@ static uint64_t send_step(Changer *changer, Planner *planner, Orders orders, Ord
     Orders part = planner_furthest(planner, orders, cuts);
     if (!part.count && changer->is_holding && !changer->is_gliding &&
         !engine_transition(changer->engine) && !judge_has_cuts_under_way(planner->judge)) {
-        if (changer->has_news && side_by_side_begin(changer, orders, cuts, time))
+        if (changer->has_new_request && side_by_side_begin(changer, orders, cuts, time))
             return planner->change.now;
         if (changer->timeline->paths.has_loops)
             part = planner_last_resort(planner, orders);
@@ -266,12 +269,12 @@ static uint64_t send_step(Changer *changer, Planner *planner, Orders orders, Ord
 static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, double time)
 {
     const uint64_t now = planner->change.now;
-    const bool is_dragged = changer->is_holding && changer->has_news;
+    const bool is_dragged = changer->is_holding && changer->has_new_request;
     if (is_dragged && send_some(changer, planner, orders, is_in_last_change, time))
         return now + 1; // a harmless change does not wait for an earlier one
 
     const Orders all_cuts = planner_cuts(planner, orders);
-    const Orders cuts = planner_safe_ones(planner, all_cuts);
+    const Orders cuts = planner_drop_loud_cuts(planner, all_cuts);
     if (changer->is_gliding || is_dragged)
         return send_step(changer, planner, orders, cuts, time);
 
@@ -296,12 +299,12 @@ static bool is_plain_case(const Changer *changer, uint64_t now)
     bool is_plain =
         !changer->is_holding && !changer->is_gliding && now >= changer->transition.quiet_at;
     for (unsigned i = 0; is_plain && i < changer->module_count; i++)
-        is_plain = !changer->wishes[i].glide_end;
+        is_plain = !changer->setpoints[i].glide_end;
     return is_plain;
 }
 
 // Returns when to look again, if anything is left.
-static uint64_t send_wishes(Changer *changer, uint64_t now, double time)
+static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
 {
     changer_send(changer, list_orders(changer, now, true), time); // a switch is always exact
     Orders orders = list_orders(changer, now, false);
@@ -324,30 +327,31 @@ static uint64_t send_wishes(Changer *changer, uint64_t now, double time)
 
 static void forget_glide(const Changer *changer)
 {
-    for (Wish *wish = changer->wishes; wish < changer->wishes + changer->module_count; wish++) {
-        if (wish->glide_end) {
-            tuning_replace(&wish->glide_start, NULL);
-            tuning_replace(&wish->glide_end, NULL);
+    for (Setpoint *setpoint = changer->setpoints;
+         setpoint < changer->setpoints + changer->module_count; setpoint++) {
+        if (setpoint->glide_end) {
+            tuning_replace(&setpoint->glide_start, NULL);
+            tuning_replace(&setpoint->glide_end, NULL);
         }
     }
 }
 
-double changer_tend(Changer *changer, double time)
+double changer_update(Changer *changer, double time)
 {
     const uint64_t now = engine_now(changer->engine);
-    uint64_t next = side_by_side_tend(changer, now);
-    if (changer->unsent_count && (changer->has_news || now >= changer->due)) {
+    uint64_t next = side_by_side_update(changer, now);
+    if (changer->unsent_count && (changer->has_new_request || now >= changer->due)) {
         if (!engine_has_room(changer->engine))
             return ceil(RETRY * changer->timeline->chain->rate);
         timeline_follow(changer->timeline, changer->engine, now);
         changer->began = changer->is_holding ? changer->began : now;
-        changer->due = send_wishes(changer, now, time);
-        changer->has_news = false;
+        changer->due = send_setpoints(changer, now, time);
+        changer->has_new_request = false;
         changer->is_holding = changer->unsent_count != 0;
         engine_publish(changer->engine);
         if (!changer->is_holding && !changer->is_gliding)
             forget_glide(changer);
-        next = side_by_side_tend(changer, now);
+        next = side_by_side_update(changer, now);
     }
     next = changer->is_holding && changer->due < next ? changer->due : next;
     return next == UINT64_MAX ? INFINITY : next > now ? (double)(next - now) : 1;
@@ -355,7 +359,7 @@ double changer_tend(Changer *changer, double time)
 
 bool changer_is_up_to_date(const Changer *changer)
 {
-    return !changer->has_news;
+    return !changer->has_new_request;
 }
 
 bool changer_has_room(const Changer *changer)

@@ -22,7 +22,8 @@ Changer *changer_create(Chain *chain, Report *report);
 
 // For another chain, whose engine takes over from the old one's once it is played in its place.
 // `old` must be ready for that, and is freed on success.
-Changer *changer_succeed(Changer *old, Chain *chain, const ChannelMap *map, Report *report);
+Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *map,
+                                  Report *report);
 
 // One transition runs at a time. If this one has been warming up for long, asking cuts that short.
 bool changer_is_ready_for_reload(Changer *changer);
@@ -36,12 +37,12 @@ Engine *changer_engine(const Changer *changer);
 // know: by at most so many seconds. At first it is 0.
 void changer_set_lateness(Changer *changer, double seconds);
 
-// Asks for a module's present values. All that is asked between two calls of changer_tend() is one
-// change. False if memory runs out.
+// Asks for a module's present values. All that is asked between two calls of changer_update() is
+// one change. False if memory runs out.
 //
-// `least_seconds` is 0, but for a step of a glide, which takes at least that long. `module` is then
-// a copy with the values of this moment, and the chain's own has those of the glide's end.
-MUST_USE bool changer_want(Changer *changer, const Module *module, double least_seconds);
+// `glide_step_seconds` is 0, but for a step of a glide, which takes at least that long. `module` is
+// then a copy with the values of this moment, and the chain's own has those of the glide's end.
+MUST_USE bool changer_request(Changer *changer, const Module *module, double glide_step_seconds);
 
 // Call before a glide's first step, and after its last.
 void changer_begin_glide(Changer *changer);
@@ -49,8 +50,8 @@ void changer_end_glide(Changer *changer);
 
 // Sends what can be sent, to take effect at `time` by the engine's clock. Returns how many samples
 // may be played before it is called again; INFINITY if there is nothing left to do.
-double changer_tend(Changer *changer, double time);
+double changer_update(Changer *changer, double time);
 
-// Has changer_tend() had room in the ring for every change so far? And would it for another?
+// Has changer_update() had room in the ring for every change so far? And would it for another?
 bool changer_is_up_to_date(const Changer *changer);
 bool changer_has_room(const Changer *changer);

@@ -14,7 +14,7 @@ typedef struct {
     uint64_t not_before;             // a glide's step is not to be over before then
     bool is_unsent;
     bool was_rebuilt; // by the last transition
-} Wish;
+} Setpoint;
 
 // The last transition.
 typedef struct {
@@ -23,19 +23,19 @@ typedef struct {
     double tail;       // samples for which the old graph's sound then stays in the kept modules
     uint64_t quiet_at; // when that is over
     OutputSet louder;  // see old_side_louder_outputs()
-} Aftermath;
+} LastTransition;
 
 struct Changer {
     Engine *engine;
     Timeline *timeline;
-    Wish *wishes; // for each module
+    Setpoint *setpoints; // for each module
     unsigned module_count;
     unsigned unsent_count;
-    bool has_news, is_holding, is_gliding;
+    bool has_new_request, is_holding, is_gliding;
     uint64_t began;    // the change that is being held
     uint64_t due;      // when to look at it again
     unsigned lateness; // samples; see changer_set_lateness()
-    Aftermath transition;
+    LastTransition transition;
 
     Order *orders;                     // room for one for each module
     Tuning **before, **after, **goals; // likewise; see Change
@@ -53,11 +53,12 @@ void changer_send(Changer *changer, Orders orders, double time);
 // side_by_side.c
 
 // Begins a transition to what is wanted. False if one is under way, if it would lose an echo, or if
-// there is no memory for it. The quickest of the cuts in it sets the pace at which the old graph is lowered.
+// there is no memory for it. The quickest of the cuts in it sets the pace at which the old graph is
+// lowered.
 bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time);
 
 // Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
-uint64_t side_by_side_tend(Changer *changer, uint64_t now);
+uint64_t side_by_side_update(Changer *changer, uint64_t now);
 
 // Must a module's raises wait, since it also plays what the old graph gave?
 bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now);

@@ -81,7 +81,7 @@ Flow *flow_create(const Paths *paths, const Tones *tones, Tuning *const *tunings
     if (arena->status != ARENA_OK)
         return NULL;
     for (unsigned i = 0; i < flow->count; i++)
-        flow->tones[i] = tone_at(folded(tones->turns[i]));
+        flow->tones[i] = tone_at(folded_frequency(tones->turns[i]));
     shifts_find(flow->shifts, paths->chain, tunings);
     list_stimuli(flow);
     flow->signals = ARENA_NEW(arena, Signal, (size_t)paths_tap_count(paths) * flow->stimulus_count);
@@ -118,7 +118,7 @@ static const Tone *tones_at(const Flow *flow, const Module *module)
 {
     const double shift = flow->shifts[module->index];
     for (unsigned i = 0; shift != 0 && i < flow->count; i++)
-        flow->shifted[i] = tone_at(folded(flow->list->turns[i] + shift));
+        flow->shifted[i] = tone_at(folded_frequency(flow->list->turns[i] + shift));
     return shift != 0 ? flow->shifted : flow->tones;
 }
 

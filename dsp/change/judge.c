@@ -19,7 +19,7 @@ struct Judge {
     Flow *flow;             // NULL until it is needed
     double *limits, *found; // for each stimulus, for each output, for each tone
     double *echoes;
-    bool is_blind;
+    bool only_cuts_pass;
     size_t budget;
     Arena arena;
 };
@@ -182,7 +182,7 @@ static bool find_excess(const Judge *judge)
         const bool counts = gains && outputs_have(&judge->reached, output);
         for (size_t i = 0, at = row * tones; i < tones; i++, at++) {
             const bool is_past =
-                counts && gains[i].most > (judge->is_blind ? 0 : judge->limits[at]);
+                counts && gains[i].most > (judge->only_cuts_pass ? 0 : judge->limits[at]);
             judge->found[at] = is_past ? gains[i].most : 0;
             any |= is_past;
         }
@@ -275,13 +275,13 @@ static Verdict work_through(Judge *judge, const Order *orders, unsigned count)
     const Change *change = judge->change;
     const unsigned modules = judge->paths->chain->module_count;
     Range samples = {INFINITY, (double)change->now};
-    judge->is_blind = false;
+    judge->only_cuts_pass = false;
     for (unsigned m = 0; m < modules; m++) {
         const Track *track = &change->timeline->tracks[m];
         const Tuning *sent = track->moves[judge->without.move_counts[m] - 1]->tuning;
         if (is_unknown_change(judge, m, sent, track_last(track)->tuning))
             return VERDICT_LOUD;
-        judge->is_blind |= is_unknown_change(judge, m, sent, change->after[m]);
+        judge->only_cuts_pass |= is_unknown_change(judge, m, sent, change->after[m]);
         for (unsigned i = judge->with.first_live[m]; i < track->count; i++)
             samples.high =
                 fmax(samples.high, lag_end(&judge->with, judge_lag(judge, m), track->moves[i]) + 1);

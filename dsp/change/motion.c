@@ -49,9 +49,9 @@ static Range fade_course(const Past *past, unsigned index, Range times)
     const Ramp fade = {0, 1, move->fade};
     Range weight = {ramp_value(&fade, times.low), ramp_value(&fade, times.high)};
     for (unsigned i = index + 1; i < past->end; i++)
-        if (past->moves[i]->hurries && times.high > (double)past->moves[i]->span.start)
+        if (past->moves[i]->shortens_fades && times.high > (double)past->moves[i]->span.start)
             weight.high = 1;
-    return move->is_vague ? (Range){floor(weight.low), ceil(weight.high)} : weight;
+    return move->has_unknown_curve ? (Range){floor(weight.low), ceil(weight.high)} : weight;
 }
 
 // What was there before goes on sounding, fainter by 1/e in each time constant.
@@ -91,9 +91,9 @@ static Range level_for(const Past *past, const Flow *flow, const Module *module,
     if (!flow_counts_levels(flow, module))
         return (Range){1, 1};
     Past own = *past;
-    for (own.first = index; own.first > past->first && !past->moves[own.first]->folds_levels;)
+    for (own.first = index; own.first > past->first && !past->moves[own.first]->levels_jump;)
         own.first--;
-    for (own.end = index + 1; own.end < past->end && !past->moves[own.end]->folds_levels;)
+    for (own.end = index + 1; own.end < past->end && !past->moves[own.end]->levels_jump;)
         own.end++;
     if (own.first != past->first)
         own.times = (Range){fmax(own.times.low, (double)past->moves[own.first]->span.start),

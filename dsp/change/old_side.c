@@ -12,7 +12,7 @@ struct OldSide {
     bool is_comparable; // the levels of the two graphs are known, or unknown alike
     OutputSet louder;
     // For each crossing: its trim, and the ratio of new to old that counts as no change.
-    double *trims, *evens;
+    double *trims, *neutral_ratios;
     Arena arena;
 };
 
@@ -22,12 +22,13 @@ OldSide *old_side_create(const Chain *old, const Chain *chain)
     OldSide *side = ARENA_NEW(&arena, OldSide, 1);
     Tuning **first = ARENA_NEW(&arena, Tuning *, old->module_count);
     double *trims = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
-    double *evens = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
-    if (!evens) {
+    double *neutral_ratios = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
+    if (!neutral_ratios) {
         arena_free(&arena);
         return NULL;
     }
-    *side = (OldSide){.first = first, .trims = trims, .evens = evens, .arena = arena};
+    *side =
+        (OldSide){.first = first, .trims = trims, .neutral_ratios = neutral_ratios, .arena = arena};
     return side;
 }
 
@@ -158,7 +159,7 @@ static void send_cuts(Work *work, Orders cuts)
     Change *change = &work->planner.change;
     change->before = change->after = work->side->first;
     change->goals = sent_with(change->timeline, cuts, &work->planner.arena);
-    cuts = change->goals ? planner_safe_ones(&work->planner, cuts) : cuts;
+    cuts = change->goals ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
         if (!timeline_try(change->timeline, *cut))
             continue;
@@ -177,7 +178,7 @@ static void send_trims(Work *work, const double *fresh, unsigned smoothing)
     const double *old =
         levels_of(work, true, sent_with(side->timeline, (Orders){0}, &work->planner.arena));
     for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++) {
-        const double trim = ratio(work, fresh, old, c) / side->evens[c];
+        const double trim = ratio(work, fresh, old, c) / side->neutral_ratios[c];
         const bool is_muted = work->has_sent_cuts && ratio(work, old, old, c) == 0;
         if (trim < SLIGHT_CUT * side->trims[c] && !is_muted) {
             side->trims[c] = trim;
@@ -245,7 +246,7 @@ static void begin_work(Work *work, unsigned smoothing)
     side->louder = (OutputSet){0};
     for (unsigned c = 0; c < work->transition->crossing_count; c++) {
         const double even = is_known && !side->is_comparable ? ratio(work, fresh, old, c) : 1;
-        side->evens[c] = even > 0 && isfinite(even) ? even : 1;
+        side->neutral_ratios[c] = even > 0 && isfinite(even) ? even : 1;
         if (!side->is_comparable || ratio(work, old, fresh, c) > TOLERATED_RISE)
             note_louder(work, c);
     }
@@ -271,7 +272,7 @@ void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoo
     for (size_t i = 0; i < COUNT_OF(side->louder.bits); i++)
         side->louder.bits[i] = UINT64_MAX;
     for (size_t c = 0; c < 2 * transition_most_crossings(sending.timeline->chain); c++)
-        side->trims[c] = side->evens[c] = 1;
+        side->trims[c] = side->neutral_ratios[c] = 1;
     if (open_work(&work, side, sending, (Orders){0}))
         begin_work(&work, smoothing);
     planner_close(&work.planner);

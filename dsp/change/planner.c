@@ -95,7 +95,7 @@ Orders planner_cuts(Planner *planner, Orders orders)
 }
 
 // From the outputs up, where a cut is least likely to upset anything.
-Orders planner_safe_ones(Planner *planner, Orders cuts)
+Orders planner_drop_loud_cuts(Planner *planner, Orders cuts)
 {
     Orders safe = planner_list(planner, cuts.count);
     if (!safe.items || planner_judge(planner, cuts) != VERDICT_LOUD)

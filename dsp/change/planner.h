@@ -37,7 +37,7 @@ Tuning *planner_cut_of(Planner *planner, Order order);
 Orders planner_cuts(Planner *planner, Orders orders);
 
 // Even a cut can be loud, where it upsets two paths that cancel. This leaves out those that are.
-Orders planner_safe_ones(Planner *planner, Orders cuts);
+Orders planner_drop_loud_cuts(Planner *planner, Orders cuts);
 
 // Lower first, raise afterwards: looks for a way in which the rest follows the cuts closely enough
 // to leave only a dip. If there is one, gives what to send now, and when to plan again.

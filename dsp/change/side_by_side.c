@@ -52,7 +52,7 @@ static void choose_kept(Preparation *ready, const Changer *changer, const Timeli
     for (unsigned i = 0; i < changer->timeline->chain->module_count; i++)
         is_unsettled[i] =
             view->first_live[i] < view->move_counts[i] ||
-            (changer->wishes[i].was_rebuilt && view->now < changer->transition.quiet_at);
+            (changer->setpoints[i].was_rebuilt && view->now < changer->transition.quiet_at);
     match_kept(ready->matches, changer->timeline, fresh, ready->plan.map, is_unsettled);
     ready->plan.fade = larger(fade, quick_fade(fresh->chain));
     ready->plan.warm_up =
@@ -65,13 +65,13 @@ static void note_begun(Changer *changer, Preparation *ready, Timeline *old, doub
 {
     const Transition *transition = engine_transition(changer->engine);
     const uint64_t now = ready->view.now;
-    changer->transition = (Aftermath){.old_side = ready->old_side,
-                                      .began = now,
-                                      .ends = now + ready->plan.warm_up + ready->plan.fade,
-                                      .quiet_at = UINT64_MAX};
+    changer->transition = (LastTransition){.old_side = ready->old_side,
+                                           .began = now,
+                                           .ends = now + ready->plan.warm_up + ready->plan.fade,
+                                           .quiet_at = UINT64_MAX};
     ready->old_side = NULL;
     for (unsigned i = 0; i < changer->timeline->chain->module_count; i++)
-        changer->wishes[i].was_rebuilt = !ready->matches[i].is_kept;
+        changer->setpoints[i].was_rebuilt = !ready->matches[i].is_kept;
     lags_find(&ready->view);
     for (unsigned i = 0; i < transition->crossing_count; i++) {
         const Lag lag =
@@ -109,7 +109,7 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
         changer->timeline = fresh;
         changer->unsent_count = 0;
         for (unsigned i = 0; i < old->chain->module_count; i++)
-            changer->wishes[i].is_unsent = false;
+            changer->setpoints[i].is_unsent = false;
         note_begun(changer, &ready, old, time, shortest);
     } else {
         timeline_destroy(fresh);
@@ -118,9 +118,9 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
     return is_begun;
 }
 
-uint64_t side_by_side_tend(Changer *changer, uint64_t now)
+uint64_t side_by_side_update(Changer *changer, uint64_t now)
 {
-    Aftermath *last = &changer->transition;
+    LastTransition *last = &changer->transition;
     if (last->old_side)
         last->louder = old_side_louder_outputs(last->old_side);
     if (engine_transition(changer->engine))
@@ -139,16 +139,16 @@ uint64_t side_by_side_tend(Changer *changer, uint64_t now)
 bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now)
 {
     const Paths *paths = &changer->timeline->paths;
-    return now < changer->transition.quiet_at && !changer->wishes[module].was_rebuilt &&
+    return now < changer->transition.quiet_at && !changer->setpoints[module].was_rebuilt &&
            (outputs_overlap(&paths->outputs[module], &changer->transition.louder) ||
             (paths->merges_below[module] && changer->transition.old_side));
 }
 
 bool changer_is_ready_for_reload(Changer *changer)
 {
-    Aftermath *last = &changer->transition;
+    LastTransition *last = &changer->transition;
     const uint64_t now = engine_now(changer->engine);
-    side_by_side_tend(changer, now);
+    side_by_side_update(changer, now);
     if (last->old_side && last->ends > now && engine_has_room(changer->engine) &&
         (double)(now - last->began) > LONGEST_WAIT * changer->timeline->chain->rate) {
         engine_hurry(changer->engine, AT_ONCE);
@@ -169,8 +169,8 @@ static Orders list_new_values(const Changer *old, const Changer *changer, uint64
         const Move *last = track_last(&old->timeline->tracks[i]);
         const unsigned smoothing =
             (unsigned)lround(number(&module->common[SMOOTHING]) * chain->rate / 1000);
-        changer->before[i] = old->wishes[i].wanted;
-        changer->after[i] = changer->wishes[i].wanted;
+        changer->before[i] = old->setpoints[i].wanted;
+        changer->after[i] = changer->setpoints[i].wanted;
         if (last->end > now || !tuning_equal(module, last->tuning, changer->after[i]))
             orders.items[orders.count++] =
                 (Order){i, changer->after[i], {now, larger(smoothing, quick_fade(chain))}};
@@ -201,19 +201,19 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
     return finding;
 }
 
-// Every module is kept, so the transition only hands the engine over. The new values become wishes,
-// as if a bundle had set them.
-static void take_wishes(Changer *changer, Changer *old, Orders orders)
+// Every module is kept, so the transition only hands the engine over. The new values become
+// setpoints, as if a bundle had set them.
+static void take_setpoints(Changer *changer, Changer *old, Orders orders)
 {
     timeline_inherit(changer->timeline, old->timeline);
     changer->transition = old->transition;
     for (unsigned i = 0; i < changer->module_count; i++)
-        changer->wishes[i].was_rebuilt = old->wishes[i].was_rebuilt;
+        changer->setpoints[i].was_rebuilt = old->setpoints[i].was_rebuilt;
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
-        Wish *wish = &changer->wishes[order->module];
-        wish->before = tuning_hold(old->wishes[order->module].wanted);
-        wish->smoothing = order->span.length;
-        wish->is_unsent = true;
+        Setpoint *setpoint = &changer->setpoints[order->module];
+        setpoint->before = tuning_hold(old->setpoints[order->module].wanted);
+        setpoint->smoothing = order->span.length;
+        setpoint->is_unsent = true;
     }
     changer->unsent_count = orders.count;
 }
@@ -236,16 +236,16 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
     if (keeps_all)
         ready->plan.warm_up = ready->plan.fade = 0;
 
-    changer->engine = engine_succeed(old->engine, &ready->plan, report);
+    changer->engine = engine_create_successor(old->engine, &ready->plan, report);
     if (!changer->engine)
         return false;
     old->engine = NULL;
     if (keeps_all) {
-        take_wishes(changer, old, orders);
+        take_setpoints(changer, old, orders);
         if (finding.is_safe)
             changer_send(changer, orders, AT_ONCE);
-        changer->has_news = changer->unsent_count != 0;
-        changer_tend(changer, AT_ONCE);
+        changer->has_new_request = changer->unsent_count != 0;
+        changer_update(changer, AT_ONCE);
     } else {
         note_begun(changer, ready, old->timeline, AT_ONCE, quick_fade(chain));
         old->timeline = NULL;
@@ -255,7 +255,7 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
     return true;
 }
 
-Changer *changer_succeed(Changer *old, Chain *chain, const ChannelMap *map, Report *report)
+Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *map, Report *report)
 {
     Changer *changer = changer_new(timeline_create(chain));
     Preparation ready = {0};

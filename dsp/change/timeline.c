@@ -68,25 +68,25 @@ static uint64_t end_of_wait(const Move *last, Span span)
 
 static void place_shape(Move *move, const Move *last, const Module *module, Span span)
 {
-    move->hurries = span_end(last->fade) > span_end(span);
+    move->shortens_fades = span_end(last->fade) > span_end(span);
     move->fade = last->fade;
-    if (tuning_same_shape(module, last->tuning, move->tuning) && !move->hurries)
+    if (tuning_same_shape(module, last->tuning, move->tuning) && !move->shortens_fades)
         return;
     move->parts |= MOVES_SHAPE;
     move->fade = (Span){span.start, (unsigned)(end_of_wait(last, span) - span.start) + span.length};
     if (module->latency) // it works on frames of its own, whose overlap is the fade
         move->fade.length = 2 * module->latency;
-    move->is_vague = module->latency || move->fade.length != span.length;
+    move->has_unknown_curve = module->latency || move->fade.length != span.length;
 }
 
 static void place_levels(Move *move, const Move *last, const Module *module, Span span)
 {
     const double *levels = tuning_levels(move->tuning);
     if (module->traits & FADES_AS_ONE) {
-        move->folds_levels = !tuning_same_shape(module, last->tuning, move->tuning) &&
-                             !tuning_same_levels(module, last->tuning, move->tuning);
-        span = move->folds_levels ? (Span){move->span.start, 0}
-                                  : (Span){end_of_wait(last, span), span.length};
+        move->levels_jump = !tuning_same_shape(module, last->tuning, move->tuning) &&
+                            !tuning_same_levels(module, last->tuning, move->tuning);
+        span = move->levels_jump ? (Span){move->span.start, 0}
+                                 : (Span){end_of_wait(last, span), span.length};
     }
     for (unsigned i = 0; i < module->level_count; i++) {
         Ramp *ramp = &move->ramps[i];
@@ -225,13 +225,13 @@ static void merge_moves(const Move *first, Move *second, uint64_t until, const M
         const uint64_t length = span_end(second->fade) - first->fade.start;
         second->fade =
             (Span){first->fade.start, length < UINT32_MAX ? (unsigned)length : UINT32_MAX};
-        second->is_vague = true;
+        second->has_unknown_curve = true;
     }
     second->span.start = first->span.start;
     second->parts |= first->parts;
-    second->hurries |= first->hurries;
+    second->shortens_fades |= first->shortens_fades;
     second->directions |= first->directions;
-    second->folds_levels = false;
+    second->levels_jump = false;
     second->receipt = 0;
 }
 
@@ -336,5 +336,5 @@ bool track_is_one_fade(const Track *track, uint64_t now)
     for (unsigned i = track->count; --i > 0 && (!count || track->moves[i]->end > now); count++)
         parts |= track->moves[i]->parts;
     return !(parts & (parts - 1)) ||
-           (count == 1 && (parts & MOVES_BYPASS || track_last(track)->folds_levels));
+           (count == 1 && (parts & MOVES_BYPASS || track_last(track)->levels_jump));
 }

@@ -19,14 +19,14 @@ typedef struct {
     uint64_t end;
     unsigned parts;
     unsigned directions;
-    Span fade;           // of the shape
-    bool is_vague;       // the shape gets there within `fade`, but not along a raised cosine
-    bool hurries;        // the fades of earlier shapes
-    bool folds_levels;   // the levels jump, and the fade of the shape makes up for that
-    uint64_t settled_at; // see Unit
-    size_t receipt;      // while the audio thread has yet to take it; else 0
-    double time;         // that it was sent for
-    Ramp ramps[];        // each level, and then the bypass
+    Span fade;              // of the shape
+    bool has_unknown_curve; // the shape gets there within `fade`, but not along a raised cosine
+    bool shortens_fades;    // the fades of earlier shapes
+    bool levels_jump;       // the levels jump, and the fade of the shape makes up for that
+    uint64_t settled_at;    // see Unit
+    size_t receipt;         // while the audio thread has yet to take it; else 0
+    double time;            // that it was sent for
+    Ramp ramps[];           // each level, and then the bypass
 } Move;
 
 enum { MOST_MOVES = 24, MOST_TRIED = 2 };

@@ -7,7 +7,7 @@
 
 enum { LOWEST_HZ = 10, BY_RATIO = 36, BY_RATIO_WITH_MERGES = 88, EVENLY = 40 };
 
-double folded(double turns)
+double folded_frequency(double turns)
 {
     return fabs(turns - round(turns));
 }
@@ -29,7 +29,7 @@ void tones_add_landmarks(Tones *tones, const Module *module, const Tuning *tunin
                                ? type->landmarks(module, tuning->bytes, turns, COUNT_OF(turns))
                                : 0;
     for (unsigned i = 0; i < 2 * count && tones->count < MOST_LANDMARKS; i += shift != 0 ? 1 : 2)
-        add(tones, folded(turns[i / 2] + (i % 2 ? shift : -shift)));
+        add(tones, folded_frequency(turns[i / 2] + (i % 2 ? shift : -shift)));
 }
 
 void tones_add_chain(Tones *tones, const Paths *paths)

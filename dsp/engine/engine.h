@@ -23,7 +23,7 @@ Engine *engine_create(const Chain *chain, Report *report);
 
 // Makes an engine for the plan's chain that takes over from `old` by a transition, once it is
 // played in its place. On success it owns `old`, which must have no transition of its own.
-Engine *engine_succeed(Engine *old, const TransitionPlan *plan, Report *report);
+Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report *report);
 
 // From then on the audio thread has let go of the old engine, and plays silence to the outputs
 // that were only its. Any thread may ask.

@@ -58,7 +58,7 @@ static void begin_transition(Engine *engine, double time, Transition *transition
     send(engine, (EngineCommand){time, COMMAND_BEGIN_TRANSITION, .transition = transition});
 }
 
-Engine *engine_succeed(Engine *old, const TransitionPlan *plan, Report *report)
+Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report *report)
 {
     Engine *engine = engine_new(
         plan->chain, graph_create(plan->chain, old->graph, plan->matches, report), report);
