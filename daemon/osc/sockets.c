@@ -55,6 +55,13 @@ Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer)
     return far;
 }
 
+void socket_reset(int fd)
+{
+    const struct sockaddr nobody = {.sa_family = AF_UNSPEC};
+    if (connect(fd, &nobody, sizeof nobody) != 0)
+        shutdown(fd, SHUT_RDWR);
+}
+
 Host sockets_host(const OscConfig *config)
 {
     if (!host_is_multicast(&config->host))

@@ -27,6 +27,10 @@ Origin socket_near_end(int fd);
 // A connection's client, with its return path. `peer` is what accept() gave.
 Origin socket_far_end(const Sink *sink, int fd, const struct sockaddr *peer);
 
+// Resets a connection at once. After a mere close(), the kernel would go on sending what it holds.
+// The descriptor stays open, and its owner finds it broken.
+void socket_reset(int fd);
+
 // The address that is listened on: osc.host, or for a multicast group all of its family.
 Host sockets_host(const OscConfig *config);
 

@@ -209,6 +209,7 @@ void tcp_rebind(Tcp *tcp)
         Connection *connection = tcp->connections[i];
         if (!connection || control_allows(tcp->codec->control, &connection->origin))
             continue;
+        socket_reset(bufferevent_getfd(connection->stream));
         // It is freed later, from the loop: the reload may have come through its own reader.
         connection->is_closing = true;
         bufferevent_disable(connection->stream, EV_READ | EV_WRITE);

@@ -13,11 +13,12 @@
 enum { MOST_HEADER_BYTES = 32 << 10, REQUEST_SECONDS = 5, REPLY_SECONDS = 10 };
 
 // libmicrohttpd's own time limit starts again with each byte, so a request has a deadline too.
-typedef struct {
+struct Client {
+    LIST_ENTRY(Client) link;
     Origin origin;
     int fd;
     struct event *deadline;
-} Client;
+};
 
 static Client *client_of(struct MHD_Connection *connection)
 {
@@ -36,7 +37,7 @@ static void on_deadline(evutil_socket_t fd, short what, void *context)
     shutdown(((const Client *)context)->fd, SHUT_RDWR);
 }
 
-static Client *new_client(const Web *web, struct MHD_Connection *connection)
+static Client *new_client(Web *web, struct MHD_Connection *connection)
 {
     Client *client = calloc(1, sizeof *client);
     if (!client || !(client->deadline = evtimer_new(web->listeners.loop, on_deadline, client))) {
@@ -48,7 +49,15 @@ static Client *new_client(const Web *web, struct MHD_Connection *connection)
         &web->sink, client->fd,
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
     await_request(client);
+    LIST_INSERT_HEAD(&web->clients, client, link);
     return client;
+}
+
+static void free_client(Client *client)
+{
+    LIST_REMOVE(client, link);
+    event_free(client->deadline);
+    free(client);
 }
 
 static void on_connection(void *context, struct MHD_Connection *connection, void **own,
@@ -63,8 +72,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
     web->connections--;
     if (client)
-        event_free(client->deadline);
-    free(client);
+        free_client(client);
     *own = NULL;
 }
 
@@ -256,6 +264,16 @@ Web *web_open(Server *server, Config *const *config, const char *name)
     }
     web_close(web);
     return NULL;
+}
+
+void web_rebind(Web *web)
+{
+    if (!web)
+        return;
+    for (const Client *client = LIST_FIRST(&web->clients); client; client = LIST_NEXT(client, link))
+        if (!control_allows(web->control, &client->origin))
+            socket_reset(client->fd);
+    listening_rebind(web);
 }
 
 void web_close(Web *web)

@@ -123,9 +123,9 @@ void listening_tick(evutil_socket_t fd, short what, void *context)
         evtimer_add(web->ticker, &tick);
 }
 
-void web_rebind(Web *web)
+void listening_rebind(Web *web)
 {
-    for (unsigned i = 0; web && i < MAX_CONNECTIONS; i++) {
+    for (unsigned i = 0; i < MAX_CONNECTIONS; i++) {
         Socket *socket = web->sockets[i];
         if (!socket)
             continue;

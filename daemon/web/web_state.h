@@ -2,12 +2,14 @@
 #pragma once
 
 #include <jansson.h>
+#include <sys/queue.h>
 
 #include "daemon/control/status.h"
 #include "daemon/osc/listeners.h"
 #include "daemon/web/scope.h"
 #include "daemon/web/web.h"
 
+typedef struct Client Client;
 typedef struct Socket Socket;
 
 struct Web {
@@ -22,6 +24,7 @@ struct Web {
     struct MHD_Daemon *http;
     struct event *http_ready;
     unsigned connections;
+    LIST_HEAD(, Client) clients; // one for each connection, also once it is a WebSocket
 
     Socket *sockets[MAX_CONNECTIONS]; // by their number, modulo the size
     uint64_t sockets_opened;
@@ -77,6 +80,7 @@ Sink socket_sink(Web *web);
 // listening.c: OSCQuery's commands, and the values that are polled.
 void listening_command(Web *web, Socket *socket, const char *text, size_t size);
 void listening_tick(evutil_socket_t fd, short what, void *context); // the Web
+void listening_rebind(Web *web);
 
 // http.c: has libmicrohttpd look at its connections soon.
 void http_wake(Web *web);

@@ -1,5 +1,6 @@
 """OSCQuery, the WebSocket, metrics, and who is let in. No JACK is needed."""
 import json
+import select
 import socket
 import time
 import zlib
@@ -269,6 +270,48 @@ def test_a_host_outside_allow_gets_nothing_even_if_it_was_in(serve):
     assert weft.osc.get("/tone/gain") == -3
 
 
+def test_a_host_that_leaves_allow_is_cut_off_with_whatever_it_has_not_read(serve):
+    chain = [{"type": "eq", "bands": [{"shape": "peaking"}] * 40}, {"type": "meter"}]
+    weft = serve(chain, osc={"allow": ["127.0.0.2", "127.0.0.3"]})
+
+    def line_to(port, source="127.0.0.2"):
+        line = socket.socket()
+        line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
+        line.bind((source, 0))
+        line.connect(("127.0.0.1", port))
+        return line
+
+    browser = WebClient(weft.http, socket=line_to(weft.http))
+    kept = WebClient(weft.http, socket=line_to(weft.http, "127.0.0.3"))
+    browser.command("LISTEN", "/weft/monitor/levels")
+    stream, download, idle = line_to(weft.port), line_to(weft.http), line_to(weft.http)
+    for _ in range(50):
+        browser.send("/eq/*/*")
+        stream.sendall(osc.counted(osc.message("/eq/*/*")))
+    download.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    assert download.recv(12) == b"HTTP/1.1 200"
+    tablet = osc.Client(weft.port, source="127.0.0.2")
+    tablet.set("/weft/subscribe")
+    wait_until(lambda: tablet.receive()[0] == "/meter/peak")
+
+    weft.write_config(chain, http={"port": weft.http}, osc={"allow": ["127.0.0.3"]})
+    weft.ctl("reload")
+    for line in (browser.socket, stream, download, idle):
+        watcher = select.poll()
+        watcher.register(line, select.POLLHUP)
+        assert watcher.poll(10_000), "the connection was not reset"
+
+    tablet.socket.setblocking(False)
+    with pytest.raises(BlockingIOError):  # once it has read what came before the reload
+        for _ in range(100_000):
+            tablet.read()
+    kept.set("/weft/subscribe")
+    weft.osc.set("/eq/1/freq", 123)
+    wait_until(lambda: kept.receive() == ("/eq/1/freq", 123))
+    wait_until(lambda: kept.receive()[0] == "/meter/peak")
+    assert tablet.listen(0.1) == []
+
+
 @pytest.mark.parametrize("door", ["tcp", "websocket"])
 def test_a_host_may_reload_itself_out_of_allow(serve, door):
     weft = serve(osc={"allow": ["127.0.0.2"]})
@@ -281,7 +324,7 @@ def test_a_host_may_reload_itself_out_of_allow(serve, door):
     weft.write_config(CHAIN, http={"port": weft.http}, osc={"allow": ["127.0.0.4"]})
     client.write(osc.bundle(osc.message("/weft/reload"), osc.message("/weft/ping")))
     assert rest_of(client.socket) == b""
-    assert "reloaded" in weft.log()
+    wait_until(lambda: "reloaded" in weft.log())
 
 
 def test_a_timed_bundle_outlives_the_web_server_that_took_it(serve):
