@@ -18,7 +18,29 @@ fi
 scripts/deps container
 
 root=$(mktemp -d /var/tmp/weft-container.XXXXXX)
-trap 'rm -rf --one-file-system "$root"' EXIT
+
+# A container's systemd takes over the control group that it starts in, and ends what it finds
+# there. So each container gets a new one, under this script's.
+cgroups=()
+while IFS=: read -r _ controllers path; do
+    case $controllers in
+    '') mount=$(findmnt -nfo TARGET -t cgroup2) || continue ;;
+    name=systemd) mount=$(findmnt -nfo TARGET -t cgroup -O name=systemd) || continue ;;
+    *) continue ;;
+    esac
+    cgroups+=("$mount$path/${root##*/}")
+done </proc/self/cgroup
+trap 'rm -rf --one-file-system "$root"; find "${cgroups[@]}" -type d -delete' EXIT
+mkdir "${cgroups[@]}"
+
+# contain SECONDS OPTION... (0 for no limit). Without CAP_SYS_BOOT, to power off is only to exit.
+contain() (
+    for cgroup in "${cgroups[@]}"; do
+        echo $BASHPID >"$cgroup/cgroup.procs"
+    done
+    exec timeout --foreground "$1" systemd-nspawn -qD "$root" --register=no --keep-unit \
+        --drop-capability=CAP_SYS_BOOT "${@:2}"
+)
 
 # Making a release's base takes a minute or two, so it is kept, once it is whole.
 base=${WEFT_CONTAINER_BASE:-/var/tmp/weft-container-base}-$1
@@ -43,7 +65,7 @@ start_afresh
 
 # Runs a command there with the host's network, so that it can install packages.
 inside() {
-    systemd-nspawn -qD "$root" --register=no --keep-unit --pipe "$@"
+    contain 0 --pipe --as-pid2 "$@"
 }
 
 # The same for a line of shell, whose output is shown only if it fails.
@@ -66,8 +88,8 @@ ExecStart=$2
 StandardOutput=truncate:/trial.log
 UNIT
     ln -sf ../trial.service "$root/etc/systemd/system/multi-user.target.wants/"
-    timeout 300 systemd-nspawn -qD "$root" --boot --register=no --keep-unit --private-network \
-        --console=passive --rlimit=RTPRIO="$(ulimit -Hr)" >"$root/boot.log" 2>&1
+    contain 300 --boot --private-network --console=passive --rlimit=RTPRIO="$(ulimit -Hr)" \
+        >"$root/boot.log" 2>&1 || tail "$root/boot.log"
     cat "$root/trial.log"
     grep -qx 'all passed' "$root/trial.log"
 }
