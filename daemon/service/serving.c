@@ -39,6 +39,7 @@ static void announce(Daemon *daemon)
                            ? zeroconf_start(daemon->name, &host, server->interface,
                                             daemon->osc.port, daemon->http_port)
                            : NULL;
+    web_set_zeroconf(daemon->web, daemon->zeroconf);
 }
 
 bool daemon_serve(Daemon *daemon)
@@ -62,8 +63,8 @@ bool daemon_serve(Daemon *daemon)
 
 void daemon_stop_serving(Daemon *daemon)
 {
-    zeroconf_stop(daemon->zeroconf);
     web_close(daemon->web);
+    zeroconf_stop(daemon->zeroconf);
     daemon->zeroconf = NULL;
     daemon->web = NULL;
 }

@@ -36,8 +36,9 @@ static bool is_own_name(const char *name)
     return strcasecmp(name, own) == 0;
 }
 
-static bool is_ours(const HttpConfig *config, const char *header)
+static bool is_ours(const Web *web, const char *header)
 {
+    const HttpConfig *config = &(*web->config)->http;
     char name[HOST_NAME_MAX * 4];
     Host address;
     if (!name_in(header, name) || !*name)
@@ -45,7 +46,8 @@ static bool is_ours(const HttpConfig *config, const char *header)
     for (unsigned i = 0; config->names && i < setting_length(config->names); i++)
         if (strcasecmp(name, setting_item(config->names, i)->text) == 0)
             return true;
-    return host_parse(name, &address) || is_own_name(name);
+    return host_parse(name, &address) || is_own_name(name) ||
+           zeroconf_is_host_name(web->zeroconf, name);
 }
 
 static bool is_origin_of(const char *host, const char *origin, const char *scheme)
@@ -54,9 +56,9 @@ static bool is_origin_of(const char *host, const char *origin, const char *schem
            strcasecmp(origin + strlen(scheme), host) == 0;
 }
 
-const char *guard_check(const HttpConfig *config, const char *host, const char *origin)
+const char *guard_check(const Web *web, const char *host, const char *origin)
 {
-    if (!host || !is_ours(config, host))
+    if (!host || !is_ours(web, host))
         return "the request's Host is not this machine; use its IP address or its own name, or add "
                "the name to http.names";
     if (origin && !is_origin_of(host, origin, "http://") && !is_origin_of(host, origin, "https://"))

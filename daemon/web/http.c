@@ -175,8 +175,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     const Client *client = client_of(connection);
     if (!client || *body_size || !control_allows(web->control, &client->origin))
         return MHD_NO;
-    const char *objection = guard_check(&(*web->config)->http, header(connection, "Host"),
-                                        header(connection, "Origin"));
+    const char *objection =
+        guard_check(web, header(connection, "Host"), header(connection, "Origin"));
     if (objection) {
         control_log_refusal(web->control, &client->origin, "", objection);
         return send_reply(connection, reply_text(MHD_HTTP_FORBIDDEN, objection));
@@ -274,6 +274,12 @@ void web_rebind(Web *web)
         if (!control_allows(web->control, &client->origin))
             socket_reset(client->fd);
     listening_rebind(web);
+}
+
+void web_set_zeroconf(Web *web, Zeroconf *zeroconf)
+{
+    if (web)
+        web->zeroconf = zeroconf;
 }
 
 void web_close(Web *web)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/osc/server.h"
+#include "daemon/web/zeroconf.h"
 
 typedef struct Web Web;
 
@@ -12,3 +13,6 @@ void web_close(Web *web);
 
 // Call after control_rebind(). It takes NULL too.
 void web_rebind(Web *web);
+
+// Lets in requests for the host name that `zeroconf` announces. Either may be NULL.
+void web_set_zeroconf(Web *web, Zeroconf *zeroconf);

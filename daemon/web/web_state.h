@@ -18,6 +18,7 @@ struct Web {
     Config *const *config;
     const char *name;
     unsigned port;
+    Zeroconf *zeroconf; // or NULL
 
     Sink sink; // for WebSockets
     Listeners listeners;
@@ -49,7 +50,7 @@ typedef struct {
 } Reply;
 
 // guard.c: why a request with these headers is refused, or NULL. Either may be NULL.
-const char *guard_check(const HttpConfig *config, const char *host, const char *origin);
+const char *guard_check(const Web *web, const char *host, const char *origin);
 
 // routes.c: `query` is the first word after the ?, or NULL.
 Reply route(Web *web, const char *path, const char *query, const char *accept);

@@ -3,10 +3,12 @@
 
 #include <avahi-client/publish.h>
 #include <avahi-common/alternative.h>
+#include <avahi-common/domain.h>
 #include <avahi-common/error.h>
 #include <avahi-common/malloc.h>
 #include <avahi-common/simple-watch.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,6 +26,9 @@ struct Zeroconf {
     Host host;
     AvahiIfIndex interface;
     unsigned osc_port, http_port;
+
+    pthread_mutex_t lock; // of `host_name`; never held during a call to Avahi
+    char host_name[AVAHI_DOMAIN_NAME_MAX];
 
     // The thread's own.
     char *name;
@@ -81,9 +86,29 @@ static void on_group(AvahiEntryGroup *group, AvahiEntryGroupState state, void *c
     zeroconf->has_failed |= state == AVAHI_ENTRY_GROUP_FAILURE;
 }
 
+static void note_host_name(Zeroconf *zeroconf, AvahiClient *client)
+{
+    const char *name = avahi_client_get_host_name_fqdn(client);
+    pthread_mutex_lock(&zeroconf->lock);
+    snprintf(zeroconf->host_name, sizeof zeroconf->host_name, "%s", name ? name : "");
+    pthread_mutex_unlock(&zeroconf->lock);
+}
+
+bool zeroconf_is_host_name(Zeroconf *zeroconf, const char *name)
+{
+    if (!zeroconf)
+        return false;
+    pthread_mutex_lock(&zeroconf->lock);
+    const bool is_same = *name && strcasecmp(name, zeroconf->host_name) == 0;
+    pthread_mutex_unlock(&zeroconf->lock);
+    return is_same;
+}
+
 static void on_client(AvahiClient *client, AvahiClientState state, void *context)
 {
     Zeroconf *zeroconf = context;
+    if (state == AVAHI_CLIENT_S_RUNNING)
+        note_host_name(zeroconf, client); // before anyone can learn it from the announcement
     if (state == AVAHI_CLIENT_S_RUNNING && !zeroconf->group)
         zeroconf->group = avahi_entry_group_new(client, on_group, zeroconf);
     if (state == AVAHI_CLIENT_S_RUNNING && zeroconf->group &&
@@ -134,6 +159,7 @@ Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned interface,
                            .interface = interface ? (AvahiIfIndex)interface : AVAHI_IF_UNSPEC,
                            .osc_port = osc_port,
                            .http_port = http_port,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
                            .name = avahi_strdup(name)};
     if (zeroconf->poll && zeroconf->name && thread_start(&zeroconf->thread, run, zeroconf))
         return zeroconf;

@@ -10,3 +10,7 @@ typedef struct Zeroconf Zeroconf;
 Zeroconf *zeroconf_start(const char *name, const Host *host, unsigned interface, unsigned osc_port,
                          unsigned http_port);
 void zeroconf_stop(Zeroconf *zeroconf);
+
+// Is this the name that Avahi gives the machine? It is "box-2.local" if another "box" came first,
+// and may be set in Avahi's configuration. False if `zeroconf` is NULL.
+bool zeroconf_is_host_name(Zeroconf *zeroconf, const char *name);
