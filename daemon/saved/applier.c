@@ -28,7 +28,7 @@ static bool to_args(Arg *args, unsigned count, const Setting *given, Refusal *re
     return count || refuse(refusal, "the list is empty; fill it in");
 }
 
-// A frequency that is only too high for this sample rate is kept, so it does not count.
+// A number that is out of range only at this sample rate is kept, so it does not count.
 static bool is_any_clipped(const Entry *entry, const Arg *args, unsigned count)
 {
     for (unsigned i = 0; i < count; i++)

@@ -42,10 +42,9 @@ double entry_fit(const Entry *entry, double number)
 {
     if (!entry->asked)
         return value_fit(entry->value, number);
-    const Param *param = entry->value->param;
     Value widest = *entry->value;
-    widest.min = param->min < 0 ? param->min * HIGHEST_RATE : param->min;
-    widest.max = param->max * HIGHEST_RATE;
+    widest.min = widest.min_ever;
+    widest.max = widest.max_ever;
     return value_fit(&widest, number);
 }
 

@@ -1,8 +1,8 @@
 // Every value of a chain. Changes are made in transactions, and checked as a whole.
 // All of it belongs to the control thread.
 //
-// The chain's values are what plays. For a frequency the store also keeps what was asked for, which
-// is higher if the sample rate is too low for it. That is what is saved, and carried to a new rate.
+// The chain's values are what plays. For a frequency or a delay the store also keeps what was asked
+// for, which may be out of range at this sample rate. That is saved, and carried to a new rate.
 #pragma once
 
 #include "daemon/base/message.h"

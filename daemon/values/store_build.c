@@ -10,6 +10,8 @@ static double asked_by_file(const Entry *entry, unsigned index)
 {
     const Value *value = entry->value;
     const Setting *given = value->given;
+    if (given && value->param->shape == LIST_OF_EACH)
+        given = setting_item(given, index / value->columns);
     const double asked =
         given ? setting_item(given, index % setting_length(given))->number : value->param->initial;
     return value_fit(value, asked) == value->numbers[index] ? entry_fit(entry, asked)
@@ -35,7 +37,7 @@ static void add_entry(Store *store, Module *module, Value *group, Value *value, 
     const Rules *rules = value->param->rules;
     entry->starts_derived = rules && rules->is_derived && rules->is_derived(group, value);
     const size_t size = value_size(value);
-    const bool keeps_asked = value->param->flags & OF_RATE;
+    const bool keeps_asked = value->max_ever > 0;
     double *copies = param_is_live(value->param)
                          ? ARENA_NEW(&store->arena, double, (keeps_asked ? 5 : 2) * size)
                          : NULL;

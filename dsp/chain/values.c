@@ -22,6 +22,10 @@ static bool set_default(const Builder *builder, Value *value, const Param *param
                      .high = param->high,
                      .min = param->min < 0 ? param->min * scale : param->min,
                      .max = param->max * scale};
+    if (param->flags & OF_RATE) {
+        value->min_ever = param->min < 0 ? param->min * HIGHEST_RATE : param->min;
+        value->max_ever = param->max * HIGHEST_RATE;
+    }
     if (param->type == SWITCH)
         value->max = 1;
     if (param->type == CHOICE)

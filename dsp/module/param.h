@@ -100,6 +100,7 @@ struct Value {
     Value *members;    // of a GROUP: member_count for each row
     const char *unit;
     double min, max, low, high;
+    double min_ever, max_ever; // the widest at any sample rate; 0 and 0 if the rate has no say
     double rate;       // of coefficients that are for another sample rate than the chain's; else 0
     uint32_t checksum; // of a PATH: of what its file holds
 };

@@ -150,6 +150,24 @@ START_TEST(a_frequency_is_clipped_only_while_the_low_rate_lasts)
 }
 END_TEST
 
+START_TEST(a_delay_is_clipped_only_while_the_rate_lasts)
+{
+    Rig rig = rig_open(48000, 1,
+                       "{name = \"long\"; type = \"delay\"; taps = (5, 7)},"
+                       "{name = \"short\"; type = \"delay\"; unit = \"ms\"; delay = 9;"
+                       " interpolation = \"fir\"; halfLength = 9}");
+    ck_assert(rig_set(&rig, "/long/taps/2", 40000) && rig_set(&rig, "/short/delay", 0.25));
+    ck_assert_uint_eq(carry_to(&rig, 16000) + carry_to(&rig, 16000), 0);
+    ck_assert_double_eq(rig_get(&rig, "/long/taps/2"), 16000);
+    ck_assert_double_eq(rig_get(&rig, "/short/delay/1"), 0.5); // 8 samples, to centre the kernel
+    ck_assert_uint_eq(carry_to(&rig, 48000), 0);
+    ck_assert_double_eq(rig_get(&rig, "/long/taps/1"), 5);
+    ck_assert_double_eq(rig_get(&rig, "/long/taps/2"), 40000);
+    ck_assert_double_eq(rig_get(&rig, "/short/delay/1"), 0.25);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(edges_that_clip_to_one_frequency_wait_for_a_higher_rate)
 {
     Rig rig = rig_open(48000, 1, "{type = \"crossover\"; freq = [300, 2500]}");
@@ -199,6 +217,7 @@ void add_value_tests(Suite *suite)
     tcase_add_test(tests, a_second_glide_starts_from_what_sounds_and_a_fader_leaves_it);
     tcase_add_test(tests, an_edge_that_is_set_in_a_glide_does_not_pass_its_neighbour);
     tcase_add_test(tests, a_frequency_is_clipped_only_while_the_low_rate_lasts);
+    tcase_add_test(tests, a_delay_is_clipped_only_while_the_rate_lasts);
     tcase_add_test(tests, edges_that_clip_to_one_frequency_wait_for_a_higher_rate);
     tcase_add_test(tests, coefficients_frozen_from_a_shape_stay_the_same_at_another_rate);
     tcase_add_test(tests, a_glide_is_carried_from_where_it_has_got_to);

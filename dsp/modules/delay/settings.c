@@ -156,6 +156,19 @@ static double longest_of(const Value *times)
     return longest;
 }
 
+// The shortest delay is a count of steps. The default longest is a second, or a count of frames.
+static void plan_range_at_any_rate(const Module *module, Value *times)
+{
+    const bool is_in_steps = whole(&module->values[UNIT]) == SAMPLES;
+    const bool is_default = !module->values[MAX_DELAY].given;
+    times->min_ever = is_in_steps ? times->min : times->min * module->rate / HIGHEST_RATE;
+    times->max_ever = times->max;
+    if (is_default && is_in_steps && !module->in.size)
+        times->max_ever = fmax(times->max, HIGHEST_RATE);
+    if (is_default && !is_in_steps && module->in.size)
+        times->max_ever = times->max * module->rate / LOWEST_RATE;
+}
+
 static bool plan_range(Module *module, Report *report)
 {
     Value *values = module->values;
@@ -184,6 +197,7 @@ static bool plan_range(Module *module, Report *report)
         ranged[i]->max = most;
         ranged[i]->unit = unit;
     }
+    plan_range_at_any_rate(module, times);
     values[VALID_RANGE].numbers[0] = least;
     values[VALID_RANGE].numbers[1] = most;
     return true;
