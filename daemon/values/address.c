@@ -29,17 +29,28 @@ bool value_has_rows(const Value *value)
     return value->param->shape == LIST_OF_EACH || value->param->shape == TABLE;
 }
 
+bool target_has_channels(const Target *target)
+{
+    const ParamShape shape = target->entry->value->param->shape;
+    return !target->column && (shape == EACH || (shape == LIST_OF_EACH && target->row));
+}
+
 size_t target_first(const Target *target)
 {
     return (target->row ? (size_t)(target->row - 1) * target->entry->value->columns : 0) +
            (target->column ? target->column - 1 : 0);
 }
 
-size_t target_count(const Target *target)
+size_t target_span(const Target *target)
 {
     if (target->column)
         return 1;
     return target->row ? target->entry->value->columns : value_size(target->entry->value);
+}
+
+size_t target_count(const Target *target)
+{
+    return target->is_linked ? 1 : target_span(target);
 }
 
 AddressText target_address(const Target *target)
@@ -50,6 +61,7 @@ AddressText target_address(const Target *target)
         end += sprintf(end, "/%u", target->row);
     if (target->column)
         end += sprintf(end, "/%u", target->column);
+    end = stpcpy(end, target->is_linked ? "/all" : "");
     stpcpy(end, target->norm ? "/norm" : "");
     return result;
 }
@@ -87,9 +99,11 @@ static bool matches(const Search *search, const char *segment, const char *name)
 static bool visit_indices(Search *search, Target target, const char *const *segments)
 {
     const Value *value = target.entry->value;
-    if (!*segments) {
+    target.is_linked =
+        *segments && !segments[1] && strcmp(*segments, "all") == 0 && target_has_channels(&target);
+    if (!*segments || target.is_linked) {
         search->matches++;
-        *search->effort -= (long)(target_count(&target) + (search->is_pattern ? 200 : 0));
+        *search->effort -= (long)(target_span(&target) + (search->is_pattern ? 200 : 0));
         return search->visit(search->context, &target, search->is_pattern, search->refusal);
     }
     if (target.column || value->param->shape == SINGLE)

@@ -10,6 +10,7 @@ typedef struct {
     Entry *entry;
     unsigned row, column; // from 1; 0 for all. Only values with rows have a row index
     bool norm;            // counted from 0 to 1 over the fader's range
+    bool is_linked;       // /all: one value stands for every channel
 } Target;
 
 typedef struct {
@@ -18,8 +19,14 @@ typedef struct {
 
 bool value_has_rows(const Value *value);
 
+// Is it a number for each channel, which /all can link?
+bool target_has_channels(const Target *target);
+
 // The target's numbers are these, of its value's.
 size_t target_first(const Target *target);
+size_t target_span(const Target *target);
+
+// How many values a read gives: one for each of its numbers, unless they are linked.
 size_t target_count(const Target *target);
 
 AddressText target_address(const Target *target);

@@ -7,6 +7,7 @@
 #include "daemon/values/pattern.h"
 #include "daemon/values/target.h"
 
+// An address that ends in /all may be mapped, as it could be in release 0.1; the mapping then wins.
 static bool check_address(const Store *store, const Setting *given, Report *report)
 {
     Target target;
@@ -17,7 +18,7 @@ static bool check_address(const Store *store, const Setting *given, Report *repo
             report, given->line,
             "\"address\" is what the controller sends, in quotes, such as \"/1/fader1\"");
     if (strncmp(given->text, "/weft/", 6) == 0 || strcmp(strrchr(given->text, '/'), "/z") == 0 ||
-        address_find(store, given->text, &target, &refusal))
+        (address_find(store, given->text, &target, &refusal) && !target.is_linked))
         return report_error(report, given->line,
                             "%s has a meaning already; give the control another address",
                             given->text);
@@ -37,7 +38,7 @@ static bool read_axis(Axis *axis, const Store *store, const Setting *to, const S
     if (target_why_fixed(&axis->target) && !(value->param->flags & READ_ONLY))
         return report_error(report, to->line, "cannot map to %s: %s", to->text,
                             target_why_fixed(&axis->target));
-    if (target_count(&axis->target) > 1 &&
+    if (target_span(&axis->target) > 1 &&
         (value->param->shape == LIST || value->param->shape == TABLE))
         return report_error(report, to->line, "%s is several numbers; map to one, such as %s/1",
                             to->text, to->text);

@@ -12,7 +12,7 @@ static bool is_driven(const Value *value, size_t index)
 bool target_is_driven(const Target *target)
 {
     const Value *value = target->entry->value;
-    for (size_t i = 0; i < target_count(target); i += value->columns)
+    for (size_t i = 0; i < target_span(target); i += value->columns)
         if (is_driven(value, target_first(target) + i))
             return true;
     return false;
@@ -59,10 +59,10 @@ static size_t spread_of(const Target *target, unsigned given)
 {
     const Value *value = target->entry->value;
     const ParamShape shape = value->param->shape;
-    const size_t count = target_count(target);
+    const size_t count = target_span(target);
     const bool one_for_all = given == 1 && (shape == EACH || shape == LIST_OF_EACH);
     const bool one_a_tap = shape == LIST_OF_EACH && !target->row && given == value->rows;
-    return given == count || one_for_all || one_a_tap ? count / given : 0;
+    return given == target_count(target) || one_for_all || one_a_tap ? count / given : 0;
 }
 
 bool target_set(Store *store, const Target *target, const Message *message, bool *exact,
@@ -80,7 +80,7 @@ bool target_set(Store *store, const Target *target, const Message *message, bool
     for (unsigned i = 0; i < message->count; i++) // so that a refusal leaves nothing written
         if (!read_arg(target, &message->args[i], &number, exact, refusal))
             return false;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < target_span(target); i++) {
         if (i % spread == 0 &&
             !read_arg(target, &message->args[i / spread], &number, exact, refusal))
             return false;
@@ -97,11 +97,32 @@ static const char *driver_name(const Value *value, size_t index)
     return setting_item(source, (unsigned)(index % value->columns % setting_length(source)))->text;
 }
 
+// A time or a frequency is neither loud nor quiet.
+static double loudness_of(const Value *value, size_t index)
+{
+    const double number = value->numbers[index];
+    if (value->param->flags & DECIBELS)
+        return number;
+    return value->unit || value->param->type != NUMBER ? 0 : fabs(number);
+}
+
+// A fader that showed any other channel would, at a touch, throw the quiet ones up to it.
+static size_t quietest_of(const Target *target)
+{
+    const Value *value = target->entry->value;
+    const size_t first = target_first(target);
+    size_t quietest = first;
+    for (size_t i = first + 1; i < first + target_span(target); i++)
+        if (loudness_of(value, i) < loudness_of(value, quietest))
+            quietest = i;
+    return quietest;
+}
+
 Arg target_get(const Target *target, size_t index)
 {
     const Value *value = target->entry->value;
     const Param *param = value->param;
-    index += target_first(target);
+    index = target->is_linked ? quietest_of(target) : target_first(target) + index;
     const double number = value->numbers[index];
     if (is_driven(value, index))
         return text_arg(driver_name(value, index));

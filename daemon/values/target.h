@@ -15,4 +15,5 @@ MUST_USE bool target_set(Store *store, const Target *target, const Message *mess
                          Refusal *refusal);
 
 // One of the target's target_count() values. A row that a signal drives gives the source's name.
+// Linked channels give the quietest of them, or else the first.
 Arg target_get(const Target *target, size_t index);
