@@ -35,10 +35,18 @@ static void clear_pending(Feedback *feedback, Feed *feed, uint64_t subscribers)
     feed->pending &= ~subscribers;
 }
 
+// /all would only repeat the plain address, so it goes to none but those who listen for it.
+static uint64_t takers_of(const Feed *feed, uint64_t subscribers)
+{
+    return feed->target.is_linked ? subscribers & feed->listeners : subscribers;
+}
+
 static void mark_all_pending(Feedback *feedback, uint64_t subscribers)
 {
-    for (unsigned i = 0; i < feedback->feeds.count; i++)
-        mark_pending(feedback, &feedback->feeds.feeds[i], subscribers);
+    for (unsigned i = 0; i < feedback->feeds.count; i++) {
+        Feed *feed = &feedback->feeds.feeds[i];
+        mark_pending(feedback, feed, takers_of(feed, subscribers));
+    }
 }
 
 static void drop(Feedback *feedback, uint64_t subscribers)
@@ -197,7 +205,7 @@ static void mark_changed(Feedback *feedback, unsigned first, unsigned end)
 {
     for (Feed *feed = feedback->feeds.feeds + first; feed < feedback->feeds.feeds + end; feed++)
         if (feed_is_changed(&feedback->feeds, feed))
-            mark_pending(feedback, feed, feedback->wants_all | feed->listeners);
+            mark_pending(feedback, feed, takers_of(feed, feedback->wants_all) | feed->listeners);
 }
 
 void feedback_note_changes(Feedback *feedback)
@@ -247,7 +255,8 @@ static bool mark_readings(Feedback *feedback)
         // A count such as `clips` is sent on its plain address only, without /N or /norm.
         const bool is_for_all = target->entry->value->param->type == NUMBER ||
                                 (!target->norm && !target->column) || feed->mapping;
-        const uint64_t wanted = feed->listeners | (is_for_all ? feedback->wants_all : 0);
+        const uint64_t wanted =
+            feed->listeners | takers_of(feed, is_for_all ? feedback->wants_all : 0);
         if (wanted && is_reading(target)) {
             mark_pending(feedback, feed, wanted);
             any = true;

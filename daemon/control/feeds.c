@@ -39,6 +39,9 @@ static void add_entry(Feeds *feeds, Entry *entry)
     for (unsigned row = rows ? 1 : 0; row <= rows; row++)
         for (unsigned column = row ? 0 : 1; column <= (has_columns ? value->columns : 0); column++)
             add_target(feeds, (Target){entry, .row = row, .column = column}, has_faders);
+    for (unsigned row = rows ? 1 : 0; row <= rows; row++)
+        if (target_has_channels(&(Target){entry, .row = row}))
+            add_target(feeds, (Target){entry, .row = row, .is_linked = true}, has_faders);
 }
 
 static void add_all(Feeds *feeds)
@@ -91,7 +94,7 @@ Feed *feeds_find(const Feeds *feeds, const char *address)
     for (Feed *feed = feeds->feeds + feeds->first[entry];
          feed < feeds->feeds + feeds->first[entry + 1]; feed++)
         if (feed->target.row == target.row && feed->target.column == target.column &&
-            feed->target.norm == target.norm)
+            feed->target.norm == target.norm && feed->target.is_linked == target.is_linked)
             return feed;
     return NULL;
 }
@@ -102,7 +105,7 @@ static bool target_is_changed(const Store *store, const Target *target)
     const size_t first = target_first(target);
     return entry->before && store->touched.has[entry->module->index] &&
            memcmp(entry->before + first, entry->value->numbers + first,
-                  target_count(target) * sizeof(double)) != 0;
+                  target_span(target) * sizeof(double)) != 0;
 }
 
 bool feed_is_changed(const Feeds *feeds, const Feed *feed)

@@ -1,4 +1,4 @@
-// The addresses on which values go out to subscribers: plain, by index, /norm and mapped.
+// The addresses on which values go out to subscribers: plain, by index, /all, /norm and mapped.
 #pragma once
 
 #include "daemon/control/control.h"

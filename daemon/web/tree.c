@@ -16,6 +16,7 @@ enum {
 // Only nodes at or below `wanted` are made.
 typedef struct {
     json_t *root;
+    const Map *map;
     const char *wanted;
     bool alone;
     size_t values;
@@ -134,7 +135,7 @@ static void add_target(Tree *tree, const Target *target)
         return;
     const Param *param = target->entry->value->param;
     const int access = target_why_fixed(target) ? READ : READ | WRITE;
-    if (target->row || target->column)
+    if (target->row || target->column || target->is_linked)
         describe_by_name(node, access, param->help);
     else
         describe_node(node, access, param->help);
@@ -149,7 +150,16 @@ static void add_target(Tree *tree, const Target *target)
         add_range(node, target, arg);
     }
     json_object_set_new(node, "TYPE", json_string(type));
-    tree->values += count;
+    tree->values += target->is_linked ? 0 : count; // those are counted under their channels
+}
+
+// Chataigne shows a node that has others below it only as a group. This is its fader for them all.
+static void add_linked(Tree *tree, Target target)
+{
+    target.is_linked = true;
+    if (target_has_channels(&target) && target_span(&target) > 1 && !target_why_fixed(&target) &&
+        !map_find(tree->map, target_address(&target).text))
+        add_target(tree, &target);
 }
 
 static void add_entry(Tree *tree, Entry *entry)
@@ -159,8 +169,13 @@ static void add_entry(Tree *tree, Entry *entry)
                             !(value->param->flags & (STRUCTURAL | PRECISE));
     const unsigned rows = value_has_rows(value) ? value->rows : 0;
     add_target(tree, &(Target){.entry = entry});
+    add_linked(tree, (Target){.entry = entry});
+    for (unsigned row = 1; lists_each && row <= rows; row++) {
+        add_target(tree, &(Target){entry, .row = row});
+        add_linked(tree, (Target){entry, .row = row});
+    }
     for (unsigned row = rows ? 1 : 0; lists_each && row <= rows; row++)
-        for (unsigned column = row ? 0 : 1; column <= value->columns; column++)
+        for (unsigned column = 1; column <= value->columns; column++)
             add_target(tree, &(Target){entry, .row = row, .column = column});
 }
 
@@ -242,7 +257,7 @@ json_t *tree_node(Web *web, const char *path, bool alone, bool *is_too_large)
     if (end[-1] == '/')
         end[-1] = '\0';
 
-    Tree tree = {NULL, wanted, alone, 0};
+    Tree tree = {NULL, &setup->map, wanted, alone, 0};
     control_read_meters(web->control);
     add_modules(&tree, setup->store);
     for (unsigned i = 0; i < setup->map.count; i++)

@@ -82,6 +82,51 @@ def test_like_modules_rows_and_mapped_addresses_are_told_apart(serve):
     assert get(weft.http, "/tweeter?DESCRIPTION")["DESCRIPTION"].startswith("tweeter: ")
 
 
+def test_one_leaf_serves_all_channels(serve):
+    weft = serve([{"type": "gain"}, {"type": "delay", "taps": [1, [2, 3]]}, {"type": "meter"}])
+    leaves = {
+        node["FULL_PATH"]: (node["TYPE"], node["ACCESS"], "CONTENTS" in node)
+        for node in nodes_in(get(weft.http, "/"))
+        if node["FULL_PATH"].endswith("/all")
+    }
+    assert leaves["/gain/gain/all"] == ("f", 3, False) == leaves["/delay/taps/2/all"]
+    assert leaves["/gain/mute/all"] == ("i", 3, False) and "/meter/peak/all" not in leaves
+
+    client, subscriber = WebClient(weft.http), osc.Client(weft.port)
+    client.command("LISTEN", "/gain/gain/all")
+    heard = subscriber.ask("/weft/subscribe")
+    weft.osc.set("/gain/gain/all", -9)
+    assert weft.osc.get("/gain/gain") == [-9, -9] and client.settle() == [("/gain/gain/all", -9)]
+    weft.osc.set("/gain/gain/2", -30)
+    assert client.settle() == [("/gain/gain/all", -30)]
+    assert get(weft.http, "/gain/gain/all?VALUE") == {"VALUE": [-30]}
+    assert not [reply for reply in heard + subscriber.settle() if "/all" in reply[0]]
+
+
+def test_all_reads_as_the_quietest_channel_and_takes_one_value(start):
+    taps = {"type": "delay", "taps": [1, [3, 2]]}
+    mix = {"type": "mix", "matrix": [[1, 0], [0, 1]]}
+    by = {"type": "multiply", "by": [-0.5, 0.25]}
+    client = start([{"type": "gain", "gain": [-6, -7]}, by, mix, taps]).osc
+    wanted = {"/gain/gain/all": -7, "/multiply/by/all": 0.25, "/delay/taps/2/all": 3}
+    assert {address: client.get(address) for address in wanted} == wanted
+    client.set("/delay/taps/2/all", 5)
+    assert client.get("/delay/taps") == [1, 1, 5, 5]
+    client.set("/*/gain/all/norm", 1.0)
+    assert client.get("/gain/gain/norm") == [1, 1]
+    assert [reply[0] for reply in client.ask("/gain/gain/*")] == ["/gain/gain/1", "/gain/gain/2"]
+    assert "takes 1 value, not 2" in client.refusal(osc.message("/gain/gain/all", 1, 2))[1]
+    for path in "mix/matrix/1/all delay/taps/all gain/gain/1/all gain/gain/all/1".split():
+        assert "no such index" in client.refusal(osc.message(f"/{path}", 1))[1]
+
+
+def test_an_address_that_ends_in_all_can_still_be_mapped(serve):
+    weft = serve(osc={"map": [{"address": "/gain/gain/all", "to": "/tone/gain", "range": [-6, 0]}]})
+    assert get(weft.http, "/gain/gain/all?VALUE") == {"VALUE": [0.5]}
+    weft.osc.set("/gain/gain/all", 1)
+    assert (weft.osc.get("/tone/gain"), weft.osc.get("/gain/gain")) == (0, [-6, -7])
+
+
 def test_attributes_and_host_info(serve):
     weft = serve(osc={"map": [{"address": "/1/fader1", "to": "/tone/gain", "range": [-6, 0]}]})
     answers = {
