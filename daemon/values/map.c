@@ -141,5 +141,5 @@ Arg mapping_get(const Mapping *mapping, unsigned axis)
     const Axis *at = &mapping->axes[axis];
     const Value *value = at->target.entry->value;
     return number_arg('f', param_to_position(value->param, at->low, at->high,
-                                             value->numbers[target_first(&at->target)]));
+                                             value->numbers[target_place(&at->target, 0)]));
 }

@@ -118,11 +118,16 @@ static size_t quietest_of(const Target *target)
     return quietest;
 }
 
+size_t target_place(const Target *target, size_t index)
+{
+    return target->is_linked ? quietest_of(target) : target_first(target) + index;
+}
+
 Arg target_get(const Target *target, size_t index)
 {
     const Value *value = target->entry->value;
     const Param *param = value->param;
-    index = target->is_linked ? quietest_of(target) : target_first(target) + index;
+    index = target_place(target, index);
     const double number = value->numbers[index];
     if (is_driven(value, index))
         return text_arg(driver_name(value, index));

@@ -14,6 +14,9 @@ const char *target_why_fixed(const Target *target);
 MUST_USE bool target_set(Store *store, const Target *target, const Message *message, bool *exact,
                          Refusal *refusal);
 
+// Which of its value's numbers a read gives at `index`. Linked channels give the quietest of them,
+// or else the first.
+size_t target_place(const Target *target, size_t index);
+
 // One of the target's target_count() values. A row that a signal drives gives the source's name.
-// Linked channels give the quietest of them, or else the first.
 Arg target_get(const Target *target, size_t index);

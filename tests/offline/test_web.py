@@ -120,6 +120,13 @@ def test_all_reads_as_the_quietest_channel_and_takes_one_value(start):
         assert "no such index" in client.refusal(osc.message(f"/{path}", 1))[1]
 
 
+def test_a_fader_that_is_mapped_to_all_shows_the_quietest_channel(serve):
+    weft = serve(osc={"map": [{"address": "/fader", "to": "/gain/gain/all", "range": [-8, 0]}]})
+    assert weft.osc.get("/fader") == 1 / 8
+    weft.osc.set("/fader", 0.5)
+    assert weft.osc.get("/gain/gain") == [-4, -4]
+
+
 def test_an_address_that_ends_in_all_can_still_be_mapped(serve):
     weft = serve(osc={"map": [{"address": "/gain/gain/all", "to": "/tone/gain", "range": [-6, 0]}]})
     assert get(weft.http, "/gain/gain/all?VALUE") == {"VALUE": [0.5]}
