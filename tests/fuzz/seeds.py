@@ -10,6 +10,7 @@ from support.weft import ROOT, module_types
 MESSAGES = [
     ("/gain/gain", -6.0),
     ("/gain/gain/2/norm", 0.5),
+    ("/gain/gain/all", -3.0),
     ("/gain/mute", True, False),
     ("/1/fader1", 0.25),
     ("/1/fader1",),
