@@ -157,7 +157,7 @@ def test_feedback_to_its_own_port_does_not_go_round(box, tablet, start_on_box):
     port = free_port()
     for address in V4[:2]:
         box.add_address(address)
-    weft = start_on_box("0.0.0.0", port=port, feedbackPort=port)
+    start_on_box("0.0.0.0", port=port, feedbackPort=port)
     with box:
         clients = [osc.Client(port, host=host, source=V4[0]) for host in V4[:2]]
     for client in clients:
