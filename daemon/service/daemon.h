@@ -36,6 +36,7 @@ typedef struct {
     unsigned http_port; // in use, or 0
     JackLink *jack;
     PortNames heard_ports; // of the chain that is heard until the last reload has faded in
+    unsigned unfit_rate;   // JACK's, while the chain cannot be built at it; else 0
     Supervision supervision;
     bool is_playing, is_reload_due, is_serving_due, told_realtime;
     ExitStatus status;

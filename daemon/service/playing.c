@@ -29,27 +29,34 @@ static bool move_to_rate(Daemon *daemon, double rate, Report *report)
 }
 
 // The engine is new, and silent until the connections are made.
-static void give_engine(Daemon *daemon, double rate)
+static void give_engine(Daemon *daemon, unsigned rate)
 {
     Report report = {0};
+    setup_stop(&daemon->setup);
     const bool ready =
         (rate == daemon->setup.store->chain->rate || move_to_rate(daemon, rate, &report)) &&
         setup_start(&daemon->setup, &report);
     const Store *store = daemon->setup.store;
     JackPlan *plan =
         ready ? jack_plan_create(daemon->name, &daemon->config->jack, store->chain) : NULL;
+    if (ready && !plan)
+        report_no_memory(&report);
+    const bool no_memory = report.no_memory;
     if (report.count)
-        log_info("at JACK's rate of %.0f Hz:", rate);
+        log_info("at JACK's rate of %u Hz:", rate);
     log_report(&report, daemon->options->config);
-    if (!plan) {
-        if (ready)
-            log_error("out of memory");
-        daemon_stop(daemon, ready ? EXIT_FAILED : EXIT_WRONG);
-        return;
+    daemon->unfit_rate = plan ? 0 : rate;
+    if (plan) {
+        plan->engine = setup_engine(&daemon->setup);
+        engine_mute(plan->engine, true);
+        jack_link_play(daemon->jack, plan);
+    } else if (no_memory) {
+        daemon_stop(daemon, EXIT_FAILED);
+    } else {
+        log_error("the chain cannot play at %u Hz; staying silent until JACK has another rate, or "
+                  "a reload mends it",
+                  rate);
     }
-    plan->engine = setup_engine(&daemon->setup);
-    engine_mute(plan->engine, true);
-    jack_link_play(daemon->jack, plan);
 }
 
 static void tell_playing(Daemon *daemon, const LinkStatus *jack)
@@ -88,8 +95,10 @@ void daemon_follow_jack(Daemon *daemon)
         engine_mute(setup_engine(&daemon->setup), false);
     } else if (jack.state == LINK_NEEDS_ENGINE) {
         halt_glide(daemon);
-        give_engine(daemon, jack.rate);
+        if (!daemon->unfit_rate || jack.rate != daemon->unfit_rate)
+            give_engine(daemon, jack.rate);
     } else if (jack.state == LINK_WAITING) {
+        daemon->unfit_rate = 0;
         halt_glide(daemon);
         setup_stop(&daemon->setup);
     } else if (jack.state == LINK_FAILED) {

@@ -1,5 +1,7 @@
 // Keeps the web server and the network's announcements in step with the configuration, and with
 // the machine's addresses.
+#include <sys/eventfd.h>
+
 #include "daemon/base/log.h"
 #include "daemon/osc/sockets.h"
 #include "daemon/service/daemon.h"
@@ -71,6 +73,9 @@ void daemon_stop_serving(Daemon *daemon)
 
 void daemon_rebind(Daemon *daemon)
 {
+    if (daemon->unfit_rate) // the new chain may fit
+        eventfd_write(daemon->event_fd, 1);
+    daemon->unfit_rate = 0;
     control_rebind(daemon->control);
     tcp_rebind(daemon->server->tcp);
     web_rebind(daemon->web);

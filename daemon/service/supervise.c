@@ -29,6 +29,9 @@ static void tell_status(Daemon *daemon, const LinkStatus *jack)
     char status[sizeof own->status] = "Waiting for JACK";
     if (own->stalled >= STALL)
         snprintf(status, sizeof status, "JACK has stopped calling");
+    else if (daemon->unfit_rate)
+        snprintf(status, sizeof status, "Silent: the chain cannot play at JACK's %u Hz",
+                 daemon->unfit_rate);
     else if (jack->state == LINK_RUNNING)
         snprintf(status, sizeof status,
                  "Playing at %u Hz, %u frames, %s real-time priority; %u xruns", jack->rate,

@@ -98,3 +98,22 @@ def test_it_plays_on_and_tells_its_latency_after_a_stall_while_the_period_change
     assert_hum(weft, 0.5)
     wait_until(lambda: "capture latency = [ 1024 1024 ]" in pipewire.run("jack_lsp", "-l", "out_1"))
     weft.stop()
+
+
+def test_it_follows_the_true_rate_on_one_client(start, pipewire):
+    """Until a client is active, PipeWire tells it the rate in PIPEWIRE_LATENCY."""
+    pipewire.rate = 44100
+    pipewire.force("rate", pipewire.rate)
+    hum = [{"type": "sine", "freq": 1000}, {"type": "crossover", "freq": [8000, 12000]}]
+    weft = start(hum, pipewire, env={"PIPEWIRE_LATENCY": "256/48000"}, output="sine")
+    wait_until(lambda: weft.osc.get("/weft/status/rate") == 44100)
+    assert_hum(weft, 0.5)
+    ports = pipewire.run("pw-link", "--id", "--output", "weft")
+
+    pipewire.force("rate", 16000)
+    wait_until(lambda: "cannot play at 16000 Hz" in weft.log())
+    pipewire.force("rate", pipewire.rate)
+    assert_hum(weft.wait_for("running"), 0.5)
+    assert pipewire.run("pw-link", "--id", "--output", "weft") == ports != ""
+    assert "has gone" not in weft.log()
+    weft.stop()

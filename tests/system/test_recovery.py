@@ -63,11 +63,29 @@ def test_a_frequency_outlasts_a_low_rate_with_a_reload_and_a_restart(start, own_
     assert not list(weft.folder.glob("state/*damaged*"))
 
 
-def test_a_chain_that_cannot_run_at_jacks_rate_says_so(start, own_jack):
-    weft = start([{"type": "delay", "maxDelay": 2000000}], own_jack)  # 42 s at 48 kHz
-    own_jack.start(rate=8000)
-    assert weft.process.wait(20) == 2
-    assert "at JACK's rate of 8000 Hz" in weft.log() and '"maxDelay"' in weft.log()
+def test_a_chain_that_cannot_play_at_jacks_rate_waits_for_another_or_a_reload(start, own_jack):
+    def chain(*edges):
+        return [{"type": "sine"}, {"type": "crossover", "freq": list(edges)}]
+
+    def restart(rate):
+        own_jack.kill(signal.SIGTERM)
+        own_jack.start(rate=rate)
+
+    weft = start(chain(8000, 12000), own_jack.start(), jack={"connect": [OUT]})
+    weft.osc.set("/sine/freq", 14000)
+    restart(16000)
+    wait_until(lambda: "cannot play at 16000 Hz" in weft.log())
+    assert "must rise" in weft.log() and weft.osc.get("/weft/status/state") == "waiting"
+    restart(48000)
+    assert weft.wait_for("running").osc.get("/sine/freq") == 14000
+    assert own_connections(own_jack) == {OUT} and weft.log().count("cannot play") == 1
+
+    restart(16000)
+    wait_until(lambda: weft.log().count("cannot play") == 2)
+    weft.write_config(chain(800, 1200), jack={"connect": [OUT]})
+    weft.ctl("reload")
+    assert weft.wait_for("running").osc.get("/weft/status/rate") == 16000
+    weft.stop()
 
 
 def test_a_hand_made_connection_follows_a_client_that_restarts(play, jack):
