@@ -15,6 +15,7 @@ typedef enum {
 // The state of whatever plays the engine.
 typedef struct {
     bool is_running, is_realtime;
+    bool is_stalled; // JACK is there, and runs no cycles
     unsigned rate, period;
     unsigned xruns;
     double load; // per cent

@@ -7,7 +7,7 @@
 #include "dsp/base/hint.h"
 
 const StatusItem status_items[STATUS_COUNT] = {
-    [STATUS_STATE] = {"state", "running, or waiting for JACK"},
+    [STATUS_STATE] = {"state", "running, waiting for JACK, or stalled with it"},
     [STATUS_RATE] = {"rate", "JACK's sample rate, in Hz; 0 while waiting"},
     [STATUS_PERIOD] = {"period", "JACK's period, in frames; 0 while waiting"},
     [STATUS_LATENCY] = {"latency", "The chain's longest path, in samples"},
@@ -26,13 +26,20 @@ static Arg count_arg(uint64_t count)
     return number_arg('i', (double)(count & INT32_MAX));
 }
 
+static const char *state_of(Playback playback)
+{
+    if (playback.is_stalled)
+        return "stalled";
+    return playback.is_running ? "running" : "waiting";
+}
+
 void status_read(const Control *control, Arg values[STATUS_COUNT])
 {
     const Chain *chain = control->parts.setup->store->chain;
     const Owner *owner = &control->parts.owner;
     const Playback playback = control_playback(control);
     const bool running = playback.is_running;
-    values[STATUS_STATE] = text_arg(running ? "running" : "waiting");
+    values[STATUS_STATE] = text_arg(state_of(playback));
     values[STATUS_RATE] = count_arg(running ? playback.rate : 0);
     values[STATUS_PERIOD] = count_arg(running ? playback.period : 0);
     values[STATUS_LATENCY] = count_arg(chain_latency_of(chain, &chain->output).most);

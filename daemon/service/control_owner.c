@@ -16,6 +16,7 @@ static Playback playback(void *context)
     const Daemon *daemon = context;
     const LinkStatus jack = daemon->jack ? jack_link_status(daemon->jack) : (LinkStatus){0};
     return (Playback){.is_running = jack.state == LINK_RUNNING,
+                      .is_stalled = daemon->supervision.is_stalled,
                       .is_realtime = jack.realtime,
                       .rate = jack.rate,
                       .period = jack.period,

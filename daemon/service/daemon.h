@@ -13,7 +13,8 @@ typedef struct {
     double watchdog_interval, watchdog_time; // seconds; the first is 0 if there is none
     double tick;
     unsigned cycles, beats;
-    double stalled, hung; // seconds for which they have stood still
+    double idle, hung; // seconds for which they have stood still
+    bool is_stalled;
     char status[128];
 } Supervision;
 

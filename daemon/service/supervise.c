@@ -9,7 +9,7 @@
 #include "daemon/service/daemon.h"
 
 // Seconds. Time is counted in ticks, so that being stopped ourselves is not taken for a hang.
-static const double TICK = 0.2, STALL = 1, HANG = 8;
+static const double TICK = 0.2, STALL = 2, HANG = 8;
 
 void supervise_start(Daemon *daemon)
 {
@@ -27,7 +27,7 @@ static void tell_status(Daemon *daemon, const LinkStatus *jack)
 {
     Supervision *own = &daemon->supervision;
     char status[sizeof own->status] = "Waiting for JACK";
-    if (own->stalled >= STALL)
+    if (own->is_stalled)
         snprintf(status, sizeof status, "JACK has stopped calling");
     else if (daemon->unfit_rate)
         snprintf(status, sizeof status, "Silent: the chain cannot play at JACK's %u Hz",
@@ -45,22 +45,25 @@ void supervise(Daemon *daemon)
 {
     Supervision *own = &daemon->supervision;
     const LinkStatus jack = jack_link_status(daemon->jack);
-    const bool was_stalled = own->stalled >= STALL;
-    own->stalled =
-        jack.state == LINK_RUNNING && jack.cycles == own->cycles ? own->stalled + own->tick : 0;
+    const bool was_stalled = own->is_stalled;
+    const bool has_client = jack.state != LINK_WAITING && jack.state != LINK_CLOSING;
+    own->idle = has_client && jack.cycles == own->cycles ? own->idle + own->tick : 0;
     own->hung = jack.beats == own->beats ? own->hung + own->tick : 0;
     own->cycles = jack.cycles;
     own->beats = jack.beats;
+    // A server that stalled before we came leaves us hanging in the opening of our client.
+    own->is_stalled = (has_client ? own->idle : own->hung) + own->tick / 2 >= STALL;
 
-    if (was_stalled != (own->stalled >= STALL) && jack.state == LINK_RUNNING)
-        (was_stalled ? log_info : log_warning)(
-            "JACK %s", was_stalled ? "is calling again" : "has stopped calling; is it frozen?");
+    if (own->is_stalled && !was_stalled)
+        log_warning("JACK has stopped calling; is its sound card unplugged, or is it frozen?");
+    if (was_stalled && !own->is_stalled && has_client)
+        log_info("JACK is calling again");
     if (own->hung >= HANG) {
         log_error("JACK has not answered for %.0f s; exiting, to be started afresh", HANG);
         daemon_stop(daemon, EXIT_FAILED);
     }
     tell_status(daemon, &jack);
-    if (own->watchdog_interval > 0 && own->stalled < STALL &&
+    if (own->watchdog_interval > 0 && !own->is_stalled &&
         steady_clock() + own->tick / 2 >= own->watchdog_time) {
         own->watchdog_time = steady_clock() + own->watchdog_interval;
         sd_notify(0, "WATCHDOG=1");

@@ -68,7 +68,7 @@ void metrics_write(Web *web, FILE *out)
     status_read(web->control, values);
     begin(out, "info", "The version, and the instruction set in use");
     fprintf(out, "weft_info{version=\"%s\",kernels=\"%s\"} 1\n", WEFT_VERSION, kernels->name);
-    write_one(out, "running", "1 while playing, 0 while waiting for JACK",
+    write_one(out, "running", "1 while playing, 0 while JACK is away or stalled",
               strcmp(values[STATUS_STATE].text, "running") == 0);
     for (unsigned i = 0; i < STATUS_COUNT; i++)
         if (names[i])

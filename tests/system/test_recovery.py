@@ -7,11 +7,13 @@ import socket
 import subprocess
 import threading
 import time
+import urllib.request
 from pathlib import Path
 
 import pytest
 
 from support.live import assert_interval, end, wait_until
+from support.ports import free_port
 from support.weft import RATE, SANITIZED, amplitude_at, assert_close, delayed, noise
 
 HUM = [{"type": "sine", "freq": 1000}, {"type": "biquad", "shape": "bandpass", "q": 5}]
@@ -128,7 +130,14 @@ class Systemd:
 @pytest.mark.once
 def test_systemd_hears_of_its_health_through_a_freeze(start, own_jack, tmp_path):
     systemd = Systemd(tmp_path)
-    weft = start(HUM, own_jack, env=systemd.env)
+    http = free_port()
+    weft = start(HUM, own_jack, env=systemd.env, http={"port": http})
+
+    def health():
+        with urllib.request.urlopen(f"http://127.0.0.1:{http}/weft/metrics") as metrics:
+            running = re.search(r"^weft_running (.*)", metrics.read().decode(), re.MULTILINE)[1]
+        return weft.osc.get("/weft/status/state"), running
+
     systemd.wait_for("READY=1")
     assert_interval(0.2, lambda: systemd.receive() == "WATCHDOG=1", 8)
     own_jack.start()
@@ -136,11 +145,13 @@ def test_systemd_hears_of_its_health_through_a_freeze(start, own_jack, tmp_path)
 
     own_jack.process.send_signal(signal.SIGSTOP)
     systemd.wait_for("stopped calling")
+    assert health() == ("stalled", "0")
     time.sleep(0.5)
     assert "WATCHDOG=1" not in list(systemd.told.queue)
     weft.osc.set("/sine/amplitude", 0.125)
     own_jack.process.send_signal(signal.SIGCONT)
     systemd.wait_for("WATCHDOG=1")
+    assert health() == ("running", "1")
     with weft.record() as take:
         part = take.settled()
     assert amplitude_at(take.sound[part, 0], 1000) == pytest.approx(0.125, 1e-4)
@@ -154,6 +165,8 @@ def test_a_hung_request_stops_no_osc_and_ends_in_an_exit(start, own_jack, number
     own_jack.start().process.send_signal(signal.SIGSTOP)
     weft = start(HUM, env=own_jack.env)  # which hangs in jack_client_open()
     weft.osc.set("/sine/amplitude", 0.125)
+    if status:
+        weft.wait_for("stalled")
     weft.process.send_signal(number)
     assert weft.process.wait(30) == status
     assert "0.125" in (weft.folder / "state/state.conf").read_text()
