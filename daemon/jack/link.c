@@ -12,7 +12,7 @@
 static const double TICK = 0.2; // seconds between looks for a server, and at its load
 
 // A server takes a moment to notice that the last holder of our name was killed.
-enum { NAME_TRIES = 5, MOST_NEWS = 128 };
+enum { NAME_TRIES = 5, QUIET_FAILURES = 3, MOST_NEWS = 128 };
 
 // Sleeps until woken, or for at most this long.
 static void doze(JackLink *link, double seconds)
@@ -48,7 +48,7 @@ static void serve(JackLink *link)
 }
 
 // PipeWire tells the true rate only to a client that is active, with its first cycle.
-static void play(JackLink *link)
+static Cause play(JackLink *link)
 {
     const unsigned cycles = link->cycles;
     link->rate = jack_get_sample_rate(link->client);
@@ -56,11 +56,14 @@ static void play(JackLink *link)
     handover_begin(link);
     callbacks_set(link);
     if (jack_activate(link->client) != 0)
-        return;
+        return libjack_cause("the server will not activate the client; its own log may say why");
     for (const double until = steady_clock() + TICK;
          link->cycles == cycles && steady_clock() < until && link_is_alive(link);)
         doze(link, GLANCE);
     serve(link);
+    if (link->state == LINK_RUNNING || link->stopping)
+        return (Cause){""};
+    return libjack_cause("the server drops the client before it plays; its own log may say why");
 }
 
 // Closing cancels libjack's threads wherever they are. A server that is stopping keeps them busy
@@ -73,27 +76,38 @@ static void close_client(JackLink *link)
     jack_client_close(link->client);
 }
 
+// A server that is starting or stopping fails a try or two, which is no news.
+static void count_failure(JackLink *link, const Cause *cause)
+{
+    link->failures = cause->text[0] ? link->failures + 1 : 0;
+    if (link->failures == QUIET_FAILURES + 1)
+        log_error("cannot play under JACK, and trying on: %s", cause->text);
+}
+
 static void *run(void *context)
 {
     JackLink *link = context;
     bool told = false;
     for (unsigned clashes = 0; clashes < NAME_TRIES && !link->stopping; doze(link, TICK)) {
-        // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
+        Cause cause;
         link->server_lost = link->freewheeling = false;
-        link->client = open_checked_client(link->name);
+        link->client = open_checked_client(link->name, &cause);
         if (!link->client) {
             if (!told)
                 log_info("waiting for a JACK server");
             told = true;
+            count_failure(link, &cause);
             continue;
         }
+        // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
         clashes = strcmp(jack_get_client_name(link->client), link->name) == 0 ? 0 : clashes + 1;
         if (clashes == NAME_TRIES)
             log_error("the JACK name \"%s\" is taken; stop that client (another weftd?), or change "
                       "jack.name",
                       link->name);
         if (!clashes)
-            play(link);
+            cause = play(link);
+        count_failure(link, &cause);
         close_client(link);
         handover_end(link);
         link->load = 0;
@@ -101,12 +115,6 @@ static void *run(void *context)
         link_set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
     }
     return NULL;
-}
-
-// libjack would print five lines for each look for a server.
-static void ignore_message(const char *message)
-{
-    (void)message;
 }
 
 static void link_free(JackLink *link)
@@ -127,8 +135,7 @@ JackLink *jack_link_start(const char *name, int event_fd)
     snprintf(link->name, sizeof link->name, "%s", name);
     link->event_fd = event_fd;
     sem_init(&link->wake, 0, 0);
-    jack_set_error_function(ignore_message);
-    jack_set_info_function(ignore_message);
+    libjack_hush();
     const bool has_ring = ring_init(&link->port_news, &link->arena, MOST_NEWS * sizeof(PortNews));
     arena_prefault(&link->arena);
     if (has_ring && thread_start(&link->thread, run, link))

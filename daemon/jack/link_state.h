@@ -60,6 +60,7 @@ struct JackLink {
 
     // The link thread's own.
     jack_client_t *client;
+    unsigned failures; // in a row, to get a client playing on a server that is there
     Ports room[2];
     Ports *retired; // the last ones, while a callback may be using them still
     Stage stage;

@@ -1,11 +1,55 @@
 #include "daemon/jack/open.h"
 
+#include <errno.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 enum { TRIES = 4, LOOKS = 10, LOOK_US = 5000 };
+
+static _Thread_local char complaint[200];
+
+static void note_complaint(const char *message)
+{
+    if (!complaint[0])
+        snprintf(complaint, sizeof complaint, "%.*s", (int)strcspn(message, "\n"), message);
+}
+
+static void ignore_message(const char *message)
+{
+    (void)message;
+}
+
+void libjack_hush(void)
+{
+    jack_set_error_function(note_complaint);
+    jack_set_info_function(ignore_message);
+}
+
+Cause libjack_cause(const char *what)
+{
+    Cause cause;
+    snprintf(cause.text, sizeof cause.text, complaint[0] ? "%s (libjack: %s)" : "%s", what,
+             complaint);
+    return cause;
+}
+
+static Cause cause_of(jack_status_t status, const char *name)
+{
+    if (strlen(name) >= (size_t)jack_client_name_size())
+        return libjack_cause("jack.name is too long for this JACK; shorten it");
+    if (status & JackVersionError)
+        return libjack_cause("the server is of another version than libjack; restart it");
+    if (status & JackShmFailure)
+        return libjack_cause("its shared memory is out of reach; is /dev/shm full, or private?");
+    if (!(status & JackServerFailed))
+        return libjack_cause("the server refuses the client; its own log may say why");
+    if (!complaint[0] || strstr(complaint, strerror(ENOENT)) ||
+        strstr(complaint, strerror(ECONNREFUSED)))
+        return (Cause){""};
+    return libjack_cause("the server cannot be reached");
+}
 
 // A server has clients of its own, so one semaphore is too few. PipeWire has none.
 static bool has_right_semaphores(void)
@@ -36,10 +80,13 @@ static bool comes_right(jack_client_t *client, const char *name)
     return false;
 }
 
-jack_client_t *open_checked_client(const char *name)
+jack_client_t *open_checked_client(const char *name, Cause *cause)
 {
     for (unsigned tries = 1;; tries++) {
-        jack_client_t *client = jack_client_open(name, JackNoStartServer, NULL);
+        jack_status_t status = 0;
+        complaint[0] = '\0';
+        jack_client_t *client = jack_client_open(name, JackNoStartServer, &status);
+        *cause = client ? (Cause){""} : cause_of(status, name);
         if (!client || tries == TRIES || comes_right(client, name))
             return client;
         jack_client_close(client);

@@ -7,5 +7,16 @@
 
 #include <jack/jack.h>
 
-// NULL if there is no server. Starts none.
-jack_client_t *open_checked_client(const char *name);
+// Why a client could not be used; empty if it was only for want of a server.
+typedef struct {
+    char text[300];
+} Cause;
+
+// Keeps libjack from printing five lines for each look for a server. Call it first.
+void libjack_hush(void);
+
+// `what` went wrong, and the first thing that libjack has said on this thread since the opening.
+Cause libjack_cause(const char *what);
+
+// NULL on failure. Starts no server.
+jack_client_t *open_checked_client(const char *name, Cause *cause);

@@ -1,4 +1,5 @@
 """Outliving JACK, and being a good client of it."""
+import errno
 import os
 import queue
 import re
@@ -87,6 +88,16 @@ def test_a_chain_that_cannot_play_at_jacks_rate_waits_for_another_or_a_reload(st
     weft.write_config(chain(800, 1200), jack={"connect": [OUT]})
     weft.ctl("reload")
     assert weft.wait_for("running").osc.get("/weft/status/rate") == 16000
+    weft.stop()
+
+
+def test_a_failure_to_open_that_repeats_is_logged_once_with_its_cause(start, own_jack):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as not_a_server:
+        not_a_server.bind(f"/dev/shm/jack_{own_jack.name}_{own_jack.id}_0")
+        weft = start(HUM, own_jack)
+        wait_until(lambda: os.strerror(errno.EPROTOTYPE) in weft.log())
+    own_jack.start()
+    assert weft.wait_for("running").log().count("cannot play under JACK") == 1
     weft.stop()
 
 
