@@ -4,6 +4,8 @@
 
 #include "daemon/jack/link_state.h"
 
+#pragma weak jack_get_version_string // JACK1's library lacks it
+
 // JACK's smoothed idea of when this period began is far steadier than the clock is here.
 static Clock clock_of(const JackLink *link, jack_nframes_t count)
 {
@@ -182,7 +184,8 @@ void callbacks_set_asked_latencies(JackLink *link)
 
 void callbacks_set(JackLink *link)
 {
-    const bool is_pipewire = strstr(jack_get_version_string(), "PipeWire") != NULL;
+    const bool is_pipewire =
+        jack_get_version_string && strstr(jack_get_version_string(), "PipeWire");
     jack_set_process_callback(link->client, on_process, link);
     jack_on_shutdown(link->client, on_shutdown, link); // PipeWire never calls the "info" variant
     jack_set_sample_rate_callback(link->client, on_rate, link);

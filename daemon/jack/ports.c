@@ -6,6 +6,9 @@
 
 #include "daemon/jack/link_state.h"
 
+// JACK1's library has no JACK_METADATA_ORDER.
+static const char ORDER_KEY[] = "http://jackaudio.org/metadata/order";
+
 static jack_port_t *port_named(jack_port_t *const *ports, const PortList *list, unsigned count,
                                const char *name)
 {
@@ -75,7 +78,7 @@ static void describe(const JackLink *link, jack_port_t *const *ports, const Port
         const jack_uuid_t port = jack_port_uuid(ports[i]);
         jack_set_property(link->client, port, JACK_METADATA_PRETTY_NAME, list->ports[i].pretty,
                           "text/plain");
-        jack_set_property(link->client, port, JACK_METADATA_ORDER, order,
+        jack_set_property(link->client, port, ORDER_KEY, order,
                           "http://www.w3.org/2001/XMLSchema#integer");
     }
 }
