@@ -1,6 +1,6 @@
 #include "dsp/base/maths.h"
-#include "dsp/change/changer_state.h"
 #include "dsp/change/glance.h"
+#include "dsp/change/side_by_side.h"
 
 // Seconds: between two steps of a change that goes step by step, and while the ring is full.
 static const double STEP = 0.02, RETRY = 0.001;

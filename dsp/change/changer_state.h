@@ -1,5 +1,5 @@
-// What changer.c, which chooses the way for each change, shares with side_by_side.c, which takes
-// it through a transition.
+// What changer.c, which chooses the way for each change, shares with side_by_side.c and
+// successor.c.
 #pragma once
 
 #include "dsp/change/changer.h"
@@ -42,23 +42,8 @@ struct Changer {
     Arena arena;
 };
 
-// changer.c
-
 // Takes over the timeline, even on failure. It has no engine yet.
 Changer *changer_new(Timeline *timeline);
 
 // Sends orders for the newest graph, without publishing them.
 void changer_send(Changer *changer, Orders orders, double time);
-
-// side_by_side.c
-
-// Begins a transition to what is wanted. False if one is under way, if it would lose an echo, or if
-// there is no memory for it. The quickest of the cuts in it sets the pace at which the old graph is
-// lowered.
-bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time);
-
-// Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
-uint64_t side_by_side_update(Changer *changer, uint64_t now);
-
-// Must a module's raises wait, since it also plays what the old graph gave?
-bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now);
