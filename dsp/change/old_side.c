@@ -82,7 +82,7 @@ static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
     planner_open(&work->planner);
     work->old_tunings = sent_with(side->timeline, (Orders){0}, &work->planner.arena);
     work->tunings = sent_with(sending.timeline, orders, &work->planner.arena);
-    if (!work->tunings || !work->transition)
+    if (!work->tunings)
         return false;
     add_tones(&work->tones, sending.timeline, work->tunings);
     add_tones(&work->tones, side->timeline, work->old_tunings);
@@ -283,7 +283,7 @@ static bool note_kept(Timeline *old, Sending sending, Orders orders)
 {
     const Transition *transition = engine_transition(sending.engine);
     bool are_all_kept = true;
-    for (unsigned i = 0; transition && i < orders.count; i++) {
+    for (unsigned i = 0; i < orders.count; i++) {
         Order order = orders.items[i];
         const Match match = transition->matches[order.module];
         are_all_kept &= match.is_kept;

@@ -103,9 +103,12 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
     LastTransition *last = &changer->transition;
     if (last->old_side)
         last->louder = old_side_louder_outputs(last->old_side);
-    if (engine_transition(changer->engine))
+    if (!engine_transition(changer->engine))
+        return UINT64_MAX;
+    if (!engine_transition_has_ended(changer->engine))
         return last->ends > now ? last->ends
                                 : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);
+    engine_end_transition(changer->engine);
     if (!last->old_side)
         return UINT64_MAX;
     old_side_destroy(last->old_side);

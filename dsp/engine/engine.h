@@ -65,8 +65,15 @@ bool engine_has_taken(const Engine *engine, size_t receipt, uint64_t *sample);
 // How many samples have been played, by this engine and those before it.
 uint64_t engine_now(const Engine *engine);
 
-// The transition that is under way, or NULL. Frees the old graph of one that has ended.
-const Transition *engine_transition(Engine *engine);
+// The transition that is under way, or NULL. One that has ended counts until
+// engine_end_transition().
+const Transition *engine_transition(const Engine *engine);
+
+// Has that transition ended?
+bool engine_transition_has_ended(const Engine *engine);
+
+// Frees it, with its old graph. It must have ended.
+void engine_end_transition(Engine *engine);
 
 // Brings a module's read-only values, such as a meter's, up to date.
 void engine_read(const Engine *engine, Module *module);

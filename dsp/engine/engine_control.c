@@ -102,7 +102,7 @@ bool engine_has_taken_over(const Engine *engine)
     return !engine->is_successor || transitions_ended(engine);
 }
 
-static void free_transition(Engine *engine)
+void engine_end_transition(Engine *engine)
 {
     if (engine->transition)
         graph_destroy(engine->transition->old);
@@ -112,17 +112,20 @@ static void free_transition(Engine *engine)
     engine->predecessor = NULL;
 }
 
-const Transition *engine_transition(Engine *engine)
+const Transition *engine_transition(const Engine *engine)
 {
-    if (engine->transition && transitions_ended(engine) == engine->transitions_begun)
-        free_transition(engine);
     return engine->transition;
+}
+
+bool engine_transition_has_ended(const Engine *engine)
+{
+    return transitions_ended(engine) == engine->transitions_begun;
 }
 
 void engine_destroy(Engine *engine)
 {
     if (engine) {
-        free_transition(engine);
+        engine_end_transition(engine);
         graph_destroy(engine->graph);
         arena_free(&engine->arena);
     }
@@ -191,7 +194,7 @@ void engine_read(const Engine *engine, Module *module)
     if (!module->type->read)
         return;
     const Transition *transition = engine->transition;
-    const int twin = transition && transitions_ended(engine) != engine->transitions_begun
+    const int twin = transition && !engine_transition_has_ended(engine)
                          ? transition->matches[module->index].twin
                          : NO_MODULE;
     const Node *node =
