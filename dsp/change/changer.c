@@ -18,7 +18,8 @@ Changer *changer_new(Timeline *timeline)
                              .orders = ARENA_NEW(&arena, Order, count),
                              .before = ARENA_NEW(&arena, Tuning *, count),
                              .after = ARENA_NEW(&arena, Tuning *, count),
-                             .goals = ARENA_NEW(&arena, Tuning *, count)};
+                             .goals = ARENA_NEW(&arena, Tuning *, count),
+                             .leftovers = ARENA_NEW(&arena, Leftover, count)};
     if (!changer || arena.status != ARENA_OK) {
         timeline_destroy(timeline);
         arena_free(&arena);
@@ -191,11 +192,18 @@ static Change describe_change(const Changer *changer, uint64_t now)
     return change;
 }
 
+// The judge does not know of what an old graph plays, or has left behind.
+static bool must_not_rise(const Changer *changer, Order order)
+{
+    return side_by_side_holds(changer, order.module) ||
+           leftover_may_sound(changer->leftovers[order.module], order.tuning, order.span.start);
+}
+
 static Orders without_held_raises(const Changer *changer, Planner *planner, Orders orders)
 {
     Orders left = {orders.items, 0};
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
-        if (side_by_side_holds(changer, order->module, planner->change.now))
+        if (must_not_rise(changer, *order))
             planner_add(planner, &left,
                         (Order){order->module, planner_cut_of(planner, *order), order->span});
         else
@@ -294,10 +302,11 @@ static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, dou
     return send_step(changer, planner, orders, cuts, time);
 }
 
-static bool is_plain_case(const Changer *changer, uint64_t now)
+static bool is_plain_case(const Changer *changer, Orders orders)
 {
-    bool is_plain =
-        !changer->is_holding && !changer->is_gliding && now >= changer->transition.quiet_at;
+    bool is_plain = !changer->is_holding && !changer->is_gliding && !changer->transition.old_side;
+    for (unsigned i = 0; is_plain && i < orders.count; i++)
+        is_plain = !must_not_rise(changer, orders.items[i]);
     for (unsigned i = 0; is_plain && i < changer->module_count; i++)
         is_plain = !changer->setpoints[i].glide_end;
     return is_plain;
@@ -308,7 +317,9 @@ static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
 {
     changer_send(changer, list_orders(changer, now, true), time); // a switch is always exact
     Orders orders = list_orders(changer, now, false);
-    if (!orders.count || (is_plain_case(changer, now) &&
+    if (changer->timeline->has_marks)
+        leftovers_find_marked(changer->leftovers, changer->timeline);
+    if (!orders.count || (is_plain_case(changer, orders) &&
                           is_safe_at_a_glance(changer->timeline, orders.items, orders.count))) {
         changer_send(changer, orders, time);
         return now + 1;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/change/changer.h"
+#include "dsp/change/leftovers.h"
 #include "dsp/change/old_side.h"
 
 // What is asked of one module.
@@ -13,16 +14,12 @@ typedef struct {
     unsigned smoothing;              // samples
     uint64_t not_before;             // a glide's step is not to be over before then
     bool is_unsent;
-    bool was_rebuilt; // by the last transition
 } Setpoint;
 
-// The last transition.
+// The transition that is under way.
 typedef struct {
-    OldSide *old_side; // NULL once it has ended
+    OldSide *old_side; // NULL if there is none, or if it only hands every module to a new engine
     uint64_t began, ends;
-    double tail;       // samples for which the old graph's sound then stays in the kept modules
-    uint64_t quiet_at; // when that is over
-    OutputSet louder;  // see old_side_louder_outputs()
 } LastTransition;
 
 struct Changer {
@@ -39,6 +36,7 @@ struct Changer {
 
     Order *orders;                     // room for one for each module
     Tuning **before, **after, **goals; // likewise; see Change
+    Leftover *leftovers;               // likewise, while the timeline has marks
     Arena arena;
 };
 

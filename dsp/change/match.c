@@ -53,6 +53,7 @@ bool match_twins(Match *matches, const Chain *old, const Chain *chain, const Cha
 typedef struct {
     const Paths *paths;
     bool is_changed[MAX_MODULES]; // it is new, or has other values or sources than its twin
+    bool holds_loud_sound[MAX_MODULES];
     bool is_output_changed;
 } Changes;
 
@@ -64,7 +65,7 @@ static bool is_above(const Paths *paths, unsigned a, unsigned b)
 
 static bool has_change_above(const Changes *changes, unsigned module)
 {
-    bool any = changes->is_changed[module];
+    bool any = changes->is_changed[module] || changes->holds_loud_sound[module];
     for (unsigned i = 0; !any && i < changes->paths->chain->module_count; i++)
         any = changes->is_changed[i] && is_above(changes->paths, i, module);
     return any;
@@ -101,7 +102,7 @@ static bool has_changed_places(const Match *matches, unsigned count, unsigned mo
 }
 
 void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, const ChannelMap *map,
-                const bool *is_unsettled)
+                const Past *pasts)
 {
     const Chain *chain = fresh->chain;
     Changes changes = {&fresh->paths,
@@ -110,9 +111,11 @@ void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, cons
         const Module *module = &chain->modules[i];
         const int twin = matches[i].twin;
         matches[i].is_kept =
-            twin != NO_MODULE && (!is_unsettled[twin] || paths_is_in_loop(&fresh->paths, i)) &&
+            twin != NO_MODULE &&
+            (!pasts[twin].is_unsettled || paths_is_in_loop(&fresh->paths, i)) &&
             tuning_equal(module, timeline_sent(old, (unsigned)twin), timeline_sent(fresh, i));
         changes.is_changed[i] = !matches[i].is_kept || !same_sources(matches, old->chain, module);
+        changes.holds_loud_sound[i] = twin != NO_MODULE && pasts[twin].holds_loud_sound;
     }
     for (unsigned i = 0; i < chain->module_count; i++)
         matches[i].is_kept = matches[i].is_kept && may_play_on(&changes, i) &&

@@ -10,10 +10,15 @@
 // alone.
 bool match_twins(Match *matches, const Chain *old, const Chain *chain, const ChannelMap *map);
 
-// Then chooses those to keep. `is_unsettled`, for each old module: a change to it is still on its
-// way, so it counts as changed.
+// What has lately happened to an old module.
+typedef struct {
+    bool is_unsettled;     // a change to it is still on its way, so it counts as changed
+    bool holds_loud_sound; // from before a change above it
+} Past;
+
+// Then chooses those to keep, given the past of each old module.
 void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, const ChannelMap *map,
-                const bool *is_unsettled);
+                const Past *pasts);
 
 // Does a feedback loop start afresh?
 bool match_loses_echo(const Match *matches, const Paths *paths);

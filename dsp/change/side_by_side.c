@@ -13,7 +13,7 @@ bool preparation_open(Preparation *ready, const Changer *changer, const Timeline
     *ready = (Preparation){.old_side = old_side_create(old->chain, fresh->chain)};
     ready->matches = ARENA_NEW(&ready->arena, Match, fresh->chain->module_count);
     ready->old_view = view_create(old, now, &ready->arena);
-    ready->view = view_create(fresh, now, &ready->arena);
+    ready->leftovers = ARENA_NEW(&ready->arena, Leftover, old->chain->module_count);
     ready->plan = (TransitionPlan){old->chain, fresh->chain, map, ready->matches, 0, 0};
     return ready->old_side && ready->arena.status == ARENA_OK;
 }
@@ -24,17 +24,16 @@ void preparation_close(Preparation *ready)
     arena_free(&ready->arena);
 }
 
-void preparation_choose_kept(Preparation *ready, const Changer *changer, const Timeline *fresh,
-                             unsigned fade)
+void preparation_choose_kept(Preparation *ready, const Timeline *fresh, unsigned fade)
 {
     const View *view = &ready->old_view;
-    bool is_unsettled[MAX_MODULES];
+    Past pasts[MAX_MODULES];
     lags_find(view);
-    for (unsigned i = 0; i < changer->timeline->chain->module_count; i++)
-        is_unsettled[i] =
-            view->first_live[i] < view->move_counts[i] ||
-            (changer->setpoints[i].was_rebuilt && view->now < changer->transition.quiet_at);
-    match_kept(ready->matches, changer->timeline, fresh, ready->plan.map, is_unsettled);
+    leftovers_find_all(ready->leftovers, view->timeline);
+    for (unsigned i = 0; i < view->timeline->chain->module_count; i++)
+        pasts[i] = (Past){.is_unsettled = view->first_live[i] < view->move_counts[i],
+                          .holds_loud_sound = (double)view->now < ready->leftovers[i].last_out};
+    match_kept(ready->matches, view->timeline, fresh, ready->plan.map, pasts);
     ready->plan.fade = larger(fade, quick_fade(fresh->chain));
     ready->plan.warm_up =
         match_warm_up(ready->matches, fresh->chain, PATIENCE * fresh->chain->rate + fade);
@@ -43,20 +42,19 @@ void preparation_choose_kept(Preparation *ready, const Changer *changer, const T
 void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old, double time,
                              unsigned smoothing)
 {
-    const Transition *transition = engine_transition(changer->engine);
-    const uint64_t now = ready->view.now;
+    const uint64_t now = ready->old_view.now;
     changer->transition = (LastTransition){.old_side = ready->old_side,
                                            .began = now,
-                                           .ends = now + ready->plan.warm_up + ready->plan.fade,
-                                           .quiet_at = UINT64_MAX};
+                                           .ends = now + ready->plan.warm_up + ready->plan.fade};
     ready->old_side = NULL;
-    for (unsigned i = 0; i < changer->timeline->chain->module_count; i++)
-        changer->setpoints[i].was_rebuilt = !ready->matches[i].is_kept;
-    lags_find(&ready->view);
-    for (unsigned i = 0; i < transition->crossing_count; i++) {
-        const Lag lag =
-            ready->view.lags[paths_tap(&changer->timeline->paths, transition->crossings[i].outlet)];
-        changer->transition.tail = fmax(changer->transition.tail, lag.most + 4 * lag.ringing);
+    for (unsigned i = 0; i < changer->module_count; i++) {
+        const Match match = ready->matches[i];
+        changer->leftovers[i] = (Leftover){0};
+        if (match.is_kept)
+            timeline_mark_loud(changer->timeline, i,
+                               (uint64_t)ready->leftovers[match.twin].last_in);
+        else
+            changer->timeline->tracks[i].built_at = now;
     }
     old_side_begin(changer->transition.old_side, old,
                    (Sending){changer->engine, changer->timeline, time, now}, smoothing);
@@ -81,7 +79,7 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
     bool is_begun = preparation_open(&ready, changer, fresh, &map);
     if (is_begun) {
         match_twins(ready.matches, old->chain, old->chain, &map);
-        preparation_choose_kept(&ready, changer, fresh, longest);
+        preparation_choose_kept(&ready, fresh, longest);
         is_begun = !match_loses_echo(ready.matches, &fresh->paths) &&
                    engine_rebuild(changer->engine, time, &ready.plan, &(Report){0});
     }
@@ -98,31 +96,47 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
     return is_begun;
 }
 
+static bool is_old_graph_louder(const Changer *changer, unsigned module)
+{
+    const OutputSet louder = old_side_louder_outputs(changer->transition.old_side);
+    return outputs_overlap(&changer->timeline->paths.outputs[module], &louder);
+}
+
+// Until now the old graph has fed the kept modules, and from now on it does not.
+static void mark_what_it_left(const Changer *changer, uint64_t now)
+{
+    const Transition *transition = engine_transition(changer->engine);
+    for (Track *track = changer->timeline->tracks;
+         track < changer->timeline->tracks + changer->module_count; track++)
+        track->loud_until = track->loud_until < now ? track->loud_until : now;
+    for (unsigned i = 0; i < transition->crossing_count; i++) {
+        const int module = transition->crossings[i].module;
+        if (module != NO_MODULE && is_old_graph_louder(changer, (unsigned)module))
+            timeline_mark_loud(changer->timeline, (unsigned)module, now);
+    }
+}
+
 uint64_t side_by_side_update(Changer *changer, uint64_t now)
 {
     LastTransition *last = &changer->transition;
-    if (last->old_side)
-        last->louder = old_side_louder_outputs(last->old_side);
     if (!engine_transition(changer->engine))
         return UINT64_MAX;
     if (!engine_transition_has_ended(changer->engine))
         return last->ends > now ? last->ends
                                 : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);
+    if (last->old_side)
+        mark_what_it_left(changer, now + changer->lateness);
     engine_end_transition(changer->engine);
-    if (!last->old_side)
-        return UINT64_MAX;
     old_side_destroy(last->old_side);
-    last->old_side = NULL;
-    last->quiet_at = now + (uint64_t)last->tail;
+    *last = (LastTransition){0};
     changer->due = now;
     return UINT64_MAX;
 }
 
 // In one of two paths that meet, a raise does not do the same to both graphs.
-bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now)
+bool side_by_side_holds(const Changer *changer, unsigned module)
 {
-    const Paths *paths = &changer->timeline->paths;
-    return now < changer->transition.quiet_at && !changer->setpoints[module].was_rebuilt &&
-           (outputs_overlap(&paths->outputs[module], &changer->transition.louder) ||
-            (paths->merges_below[module] && changer->transition.old_side));
+    return changer->transition.old_side &&
+           engine_transition(changer->engine)->matches[module].is_kept &&
+           (is_old_graph_louder(changer, module) || changer->timeline->paths.merges_below[module]);
 }

@@ -13,8 +13,8 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
 // Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
 uint64_t side_by_side_update(Changer *changer, uint64_t now);
 
-// Must a module's raises wait, since it also plays what the old graph gave?
-bool side_by_side_holds(const Changer *changer, unsigned module, uint64_t now);
+// Must a module's raises wait, since it also plays in the old graph?
+bool side_by_side_holds(const Changer *changer, unsigned module);
 
 // The steps of beginning one, which a reload takes too.
 
@@ -23,7 +23,8 @@ typedef struct {
     TransitionPlan plan;
     Match *matches;
     OldSide *old_side;
-    View old_view, view;
+    View old_view;
+    Leftover *leftovers; // of the old modules
     Arena arena;
 } Preparation;
 
@@ -38,8 +39,7 @@ bool preparation_open(Preparation *ready, const Changer *changer, const Timeline
 void preparation_close(Preparation *ready);
 
 // After match_twins(): completes the plan.
-void preparation_choose_kept(Preparation *ready, const Changer *changer, const Timeline *fresh,
-                             unsigned fade);
+void preparation_choose_kept(Preparation *ready, const Timeline *fresh, unsigned fade);
 
 // Call once the engine has been sent the transition, and the changer has the new timeline.
 void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old, double time,

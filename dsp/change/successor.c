@@ -54,8 +54,10 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
                            .lateness = changer->lateness};
     Judge *judge = judge_open(&change);
     Finding finding = {.is_safe = judge_orders(judge, orders.items, orders.count) == VERDICT_SAFE};
-    for (unsigned i = 0; i < orders.count; i++)
-        finding.is_safe &= !side_by_side_holds(old, orders.items[i].module, now);
+    leftovers_find_marked(changer->leftovers, old->timeline);
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++)
+        finding.is_safe &=
+            !leftover_may_sound(changer->leftovers[order->module], order->tuning, now);
     finding.has_echo = !finding.is_safe && judge_hears_echo(judge);
     judge_close(judge);
     return finding;
@@ -66,9 +68,6 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
 static void take_setpoints(Changer *changer, Changer *old, Orders orders)
 {
     timeline_inherit(changer->timeline, old->timeline);
-    changer->transition = old->transition;
-    for (unsigned i = 0; i < changer->module_count; i++)
-        changer->setpoints[i].was_rebuilt = old->setpoints[i].was_rebuilt;
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
         Setpoint *setpoint = &changer->setpoints[order->module];
         setpoint->before = tuning_hold(old->setpoints[order->module].wanted);
@@ -81,13 +80,13 @@ static void take_setpoints(Changer *changer, Changer *old, Orders orders)
 static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report *report)
 {
     const Chain *chain = changer->timeline->chain;
-    const uint64_t now = ready->view.now;
+    const uint64_t now = ready->old_view.now;
     changer->lateness = old->lateness;
     const bool is_same = match_twins(ready->matches, old->timeline->chain, chain, ready->plan.map);
     const Orders orders = is_same ? list_new_values(old, changer, now) : (Orders){0};
     const Finding finding = is_same ? judge_new_values(old, changer, orders, now) : (Finding){0};
     if (!finding.is_safe)
-        preparation_choose_kept(ready, old, changer->timeline, quick_fade(chain));
+        preparation_choose_kept(ready, changer->timeline, quick_fade(chain));
     const bool keeps_all =
         finding.is_safe ||
         (finding.has_echo && match_loses_echo(ready->matches, &changer->timeline->paths));

@@ -303,6 +303,7 @@ void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now)
 
 void timeline_inherit(Timeline *timeline, Timeline *old)
 {
+    timeline->has_marks = old->has_marks;
     for (unsigned i = 0; i < timeline->chain->module_count; i++) {
         const Track fresh = timeline->tracks[i];
         Track *track = &timeline->tracks[i];
@@ -311,6 +312,12 @@ void timeline_inherit(Timeline *timeline, Timeline *old)
         for (unsigned k = 0; k < track->count; k++) // they are the old engine's
             track->moves[k]->receipt = 0;
     }
+}
+
+void timeline_mark_loud(Timeline *timeline, unsigned module, uint64_t until)
+{
+    timeline->tracks[module].loud_until = later(timeline->tracks[module].loud_until, until);
+    timeline->has_marks |= until != 0;
 }
 
 double timeline_longest_stay(const Timeline *timeline)

@@ -35,12 +35,15 @@ enum { MOST_MOVES = 24, MOST_TRIED = 2 };
 typedef struct {
     Move *moves[MOST_MOVES + MOST_TRIED];
     unsigned count;
+    uint64_t built_at;   // the module holds no sound from before then
+    uint64_t loud_until; // what went in before then may be louder than any move here explains
 } Track;
 
 typedef struct {
     Chain *chain;
     Paths paths;
-    Track *tracks; // for each module
+    Track *tracks;  // for each module
+    bool has_marks; // any track may have a `loud_until`
     Arena arena;
 } Timeline;
 
@@ -80,6 +83,9 @@ void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now);
 
 // Gives the moves of `old`, whose chain has the same structure, to a new timeline.
 void timeline_inherit(Timeline *timeline, Timeline *old);
+
+// Raises a module's `loud_until`.
+void timeline_mark_loud(Timeline *timeline, unsigned module, uint64_t until);
 
 // By when the sound of every earlier move has left the chain for certain.
 double timeline_longest_stay(const Timeline *timeline);

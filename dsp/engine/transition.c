@@ -62,6 +62,7 @@ typedef struct {
     const Source *source;
     const Wire *wire;
     unsigned channel;
+    int module; // that takes it, or NO_MODULE
 } Side;
 
 static float **planes_of(Side side)
@@ -86,7 +87,7 @@ static void add_crossfade(const Weaver *weaver, float **out, Side old, Side fres
     float *const *from = planes_of(old);
     if (is_heard) {
         Crossing *crossing = &transition->crossings[transition->crossing_count++];
-        *crossing = (Crossing){old_outlet, outlet, {.to = 1}};
+        *crossing = (Crossing){old_outlet, outlet, fresh.module, {.to = 1}};
         add_blend(weaver, (Blend){format, out, NULL, from, &crossing->trim});
         from = out;
     }
@@ -98,11 +99,11 @@ static void crossfade_input(const Weaver *weaver, Wire *wire, const Module *modu
     const Transition *transition = weaver->transition;
     const int twin = weaver->plan->matches[module->index].twin;
     Side old = {&weaver->plan->old_chain->modules[twin].sources[input],
-                &transition->old->nodes[twin].block.inputs[input], 0};
+                &transition->old->nodes[twin].block.inputs[input], 0, twin};
     Side fresh = {&module->sources[input],
-                  &transition->graph->nodes[module->index].block.inputs[input], 0};
-    const bool is_heard =
-        !input || fresh.source->role == INPUT_SOUND || fresh.source->role == INPUT_FACTOR;
+                  &transition->graph->nodes[module->index].block.inputs[input], 0,
+                  (int)module->index};
+    const bool is_heard = source_is_heard(module, fresh.source);
     for (; fresh.channel < wire->format.channels; old.channel = ++fresh.channel)
         add_crossfade(weaver, planes_of((Side){.wire = wire, .channel = fresh.channel}), old, fresh,
                       is_heard);
@@ -183,8 +184,8 @@ static void add_outputs(const Weaver *weaver)
     Transition *transition = weaver->transition;
     const Format one = {.channels = 1};
     float **planes = transition->schedule.output.planes;
-    Side old = {&plan->old_chain->output, &transition->old->schedule.output, 0};
-    Side fresh = {&plan->chain->output, &transition->graph->schedule.output, 0};
+    Side old = {&plan->old_chain->output, &transition->old->schedule.output, 0, NO_MODULE};
+    Side fresh = {&plan->chain->output, &transition->graph->schedule.output, 0, NO_MODULE};
     for (; old.channel < old.wire->format.channels; old.channel++) {
         fresh.channel = plan->map->outputs[old.channel];
         float **out = &planes[fresh.channel];

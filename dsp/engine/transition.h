@@ -28,7 +28,8 @@ typedef struct {
 // One channel of sound that crossfades from the old graph to the new.
 typedef struct {
     Outlet old_outlet, outlet;
-    Ramp trim; // scales the old side, so that a cut can be heard before the crossfade
+    int module; // the kept one that takes it; NO_MODULE for an output of the chain
+    Ramp trim;  // scales the old side, so that a cut can be heard before the crossfade
 } Crossing;
 
 // A new unit that takes over an old one's phase.

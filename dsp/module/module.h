@@ -203,6 +203,12 @@ const Value *module_value_for(const Module *module, Purpose purpose);
 // same formats? Then either can take the other's tuning and state.
 bool module_same_structure(const Module *a, const Module *b);
 
+// Is one of its sources part of its sound, and not a signal that only steers it?
+static inline bool source_is_heard(const Module *module, const Source *source)
+{
+    return source == module->sources || source->role == INPUT_SOUND || source->role == INPUT_FACTOR;
+}
+
 static inline bool module_is_bypassed(const Module *module)
 {
     return is_on(&module->common[BYPASS]);
