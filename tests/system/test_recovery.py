@@ -264,7 +264,7 @@ def test_xruns_are_counted(start, own_jack):
 def test_refused_priority_and_locking_come_with_their_remedies(play):
     limits = ["prlimit", "--rtprio=0", "--memlock=4000000"]
     if os.geteuid() == 0:
-        limits += ["setpriv", "--bounding-set=-sys_nice,-ipc_lock"]
+        limits += ["setpriv", "--inh-caps=-all", "--bounding-set=-sys_nice,-ipc_lock"]
     weft = play(HUM, launcher=limits)
     assert "LimitRTPRIO=95" in weft.log() and "LimitMEMLOCK=infinity" in weft.log()
     assert weft.osc.get("/weft/status/realtime") == 0
