@@ -56,8 +56,8 @@ static bool read_name(const Builder *builder, Module *module, const Setting *giv
                             "the module on line %u is called \"%s\" too; give this one a name "
                             "of its own, such as name = \"%s2\"",
                             twin->line, name, name);
-    module->name = name;
-    return true;
+    module->name = arena_copy_text(builder->arena, name); // a chain may outlast its configuration
+    return module->name != NULL;
 }
 
 static bool identify(const Builder *builder, Module *module, const Setting *group)
