@@ -27,8 +27,9 @@ static bool hand_over(Daemon *daemon, const Config *config, const Setup *setup, 
     JackPlan *plan = jack_plan_create(daemon->name, &config->jack, setup->store->chain);
     if (!plan)
         return report_no_memory(report);
-    const PortNames old = jack_port_names(&daemon->config->jack, daemon->setup.store->chain);
-    jack_plan_follow(plan, &old, &map);
+    if (!changer_plays_earlier_chain(daemon->setup.playing->changer))
+        daemon->heard_ports = jack_port_names(&daemon->config->jack, daemon->setup.store->chain);
+    jack_plan_follow(plan, &daemon->heard_ports, &map);
     if (!setup_take_over(setup, &daemon->setup, &map, report)) {
         jack_plan_free(plan);
         return false;
@@ -72,10 +73,12 @@ ReloadResult daemon_reload(Daemon *daemon, Report *report)
     const LinkStatus jack = jack_link_status(daemon->jack);
     Changer *changer = daemon->setup.playing->changer;
     if (changer &&
-        (jack.state != LINK_RUNNING || !changer_is_ready_for_reload(changer) || jack.is_replanning))
+        (jack.state != LINK_RUNNING || jack.is_replanning || !changer_begin_reload(changer)))
         return RELOAD_LATER;
 
     const bool replaced = replace(daemon, report);
+    if (changer && !replaced)
+        changer_cancel_reload(changer);
     Report logged = *report;
     log_report(&logged, daemon->options->config);
     if (replaced)

@@ -20,13 +20,19 @@ typedef struct Changer Changer;
 // failure.
 Changer *changer_create(Chain *chain, Report *report);
 
+// One transition runs at a time. False if the last is about to end: try again soon. One that is
+// still warming up is held instead, and the reload abandons it. After true, either create a
+// successor or cancel.
+MUST_USE bool changer_begin_reload(Changer *changer);
+void changer_cancel_reload(Changer *changer);
+
+// Is the chain that it replaced still the one that is heard?
+bool changer_plays_earlier_chain(const Changer *changer);
+
 // For another chain, whose engine takes over from the old one's once it is played in its place.
-// `old` must be ready for that, and is freed on success.
+// `map` leads from the chain that is heard. `old` is freed on success.
 Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *map,
                                   Report *report);
-
-// One transition runs at a time. If this one has been warming up for long, asking cuts that short.
-bool changer_is_ready_for_reload(Changer *changer);
 
 // The audio thread must have let go of its engine.
 void changer_destroy(Changer *changer);

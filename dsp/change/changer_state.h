@@ -18,9 +18,9 @@ typedef struct {
 
 // The transition that is under way.
 typedef struct {
-    OldSide *old_side; // NULL if there is none, or if it only hands every module to a new engine
-    uint64_t began, ends;
-} LastTransition;
+    OldSide *old_side;    // NULL if there is none, or if it only hands every module to a new engine
+    uint64_t fades, ends; // samples, as planned
+} RunningTransition;
 
 struct Changer {
     Engine *engine;
@@ -32,7 +32,7 @@ struct Changer {
     uint64_t began;    // the change that is being held
     uint64_t due;      // when to look at it again
     unsigned lateness; // samples; see changer_set_lateness()
-    LastTransition transition;
+    RunningTransition transition;
 
     Order *orders;                     // room for one for each module
     Tuning **before, **after, **goals; // likewise; see Change

@@ -27,6 +27,7 @@ struct Flow {
     double *shifts;      // for each module
     KnownShape **shapes; // for each module
     bool *counts_ceiling;
+    Trims trims;
     int *sources;       // for each stimulus after the first: an input from 0 up, or ~module
     bool *is_always_on; // for each generator: it is a factor, without which nothing else is heard
     unsigned stimulus_count;
@@ -106,6 +107,11 @@ unsigned flow_stimulus_count(const Flow *flow)
 void flow_count_ceiling(Flow *flow, unsigned module)
 {
     flow->counts_ceiling[module] = true;
+}
+
+void flow_count_trims(Flow *flow, Trims trims)
+{
+    flow->trims = trims;
 }
 
 bool flow_counts_levels(const Flow *flow, const Module *module)
@@ -238,11 +244,35 @@ static void silence(const Flow *flow, unsigned first_tap, unsigned end)
         signal->sounds = false;
 }
 
+// A module may take one tap in several places. The least trimmed of those counts.
+static double trim_of_tap(const Flow *flow, const Module *module, unsigned tap)
+{
+    double factor = 0;
+    for (Place place = {(int)module->index, 0, 0}; place.input < module->source_count;
+         place.input++) {
+        const Source *source = &module->sources[place.input];
+        for (place.channel = 0; place.channel < source->format.channels; place.channel++)
+            if (paths_tap(flow->paths, source->outlets[place.channel]) == tap)
+                factor = greater(factor, trims_factor(flow->trims, place));
+    }
+    return factor;
+}
+
+static void trim_route(const Flow *flow, const Module *module, const RouteTaps *taps)
+{
+    for (unsigned k = 0; k < taps->input_count; k++) {
+        const double factor = trim_of_tap(flow, module, taps->inputs[k]);
+        for (unsigned i = 0; i < flow->count; i++)
+            flow->gains[i] = bound_scaled(flow->gains[i], (Range){factor, factor});
+    }
+}
+
 static void run_module(Flow *flow, const Module *module, RouteGains *gains_of, void *context)
 {
     const unsigned *first_tap = &flow->paths->first_tap[module->index];
     const unsigned routes = paths_route_count(module);
     const unsigned own_routes = module_route_count(module);
+    const bool is_trimmed = trims_lower(flow->trims, (int)module->index);
     silence(flow, first_tap[0], first_tap[1]);
     for (unsigned route = 0; route < routes && !flow_has_failed(flow); route++) {
         flow->work += 4 + flow->stimulus_count / 4.0;
@@ -251,6 +281,8 @@ static void run_module(Flow *flow, const Module *module, RouteGains *gains_of, v
         if (route < own_routes && !gains_of(context, flow, module, route, flow->gains))
             continue;
         const RouteTaps taps = paths_route(flow->paths, module, route);
+        if (is_trimmed)
+            trim_route(flow, module, &taps);
         flow->work += flow->count;
         for (unsigned stimulus = 0; stimulus < flow->stimulus_count; stimulus++)
             if (route_sounds(flow, module, route, &taps, stimulus))

@@ -3,6 +3,7 @@
 
 #include "dsp/change/bound.h"
 #include "dsp/change/tones.h"
+#include "dsp/engine/trims.h"
 
 // Sound is tried from all inputs and generators at once, in phase. Where paths meet it is also
 // tried from each alone, since together they may cancel. Each of those is a *stimulus*.
@@ -22,6 +23,9 @@ unsigned flow_stimulus_count(const Flow *flow);
 // A limiter counts as a wire, unless this is called for it: then as a gain of its ceiling.
 void flow_count_ceiling(Flow *flow, unsigned module);
 bool flow_counts_levels(const Flow *flow, const Module *module);
+
+// Counts these trims at the modules' inputs. They must outlive the flow.
+void flow_count_trims(Flow *flow, Trims trims);
 
 // For each tone, the gain of a tuning's shape on one route; of the bypass, if `tuning` is NULL.
 // The tuning must outlive the flow.

@@ -101,12 +101,14 @@ static bool has_changed_places(const Match *matches, unsigned count, unsigned mo
     return false;
 }
 
-void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, const ChannelMap *map,
-                const Past *pasts)
+void match_kept(Match *matches, const TransitionPlan *plan, const Timeline *old,
+                const Timeline *fresh, const Past *pasts)
 {
     const Chain *chain = fresh->chain;
+    const Trims trims = plan->abandoned ? plan->abandoned->trims : (Trims){0};
     Changes changes = {&fresh->paths,
-                       .is_output_changed = !same_output(matches, old->chain, chain, map)};
+                       .is_output_changed = !same_output(matches, old->chain, chain, plan->map) ||
+                                            trims_lower(trims, NO_MODULE)};
     for (unsigned i = 0; i < chain->module_count; i++) {
         const Module *module = &chain->modules[i];
         const int twin = matches[i].twin;
@@ -114,7 +116,8 @@ void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, cons
             twin != NO_MODULE &&
             (!pasts[twin].is_unsettled || paths_is_in_loop(&fresh->paths, i)) &&
             tuning_equal(module, timeline_sent(old, (unsigned)twin), timeline_sent(fresh, i));
-        changes.is_changed[i] = !matches[i].is_kept || !same_sources(matches, old->chain, module);
+        changes.is_changed[i] = !matches[i].is_kept || !same_sources(matches, old->chain, module) ||
+                                trims_lower(trims, twin);
         changes.holds_loud_sound[i] = twin != NO_MODULE && pasts[twin].holds_loud_sound;
     }
     for (unsigned i = 0; i < chain->module_count; i++)

@@ -17,8 +17,8 @@ typedef struct {
 } Past;
 
 // Then chooses those to keep, given the past of each old module.
-void match_kept(Match *matches, const Timeline *old, const Timeline *fresh, const ChannelMap *map,
-                const Past *pasts);
+void match_kept(Match *matches, const TransitionPlan *plan, const Timeline *old,
+                const Timeline *fresh, const Past *pasts);
 
 // Does a feedback loop start afresh?
 bool match_loses_echo(const Match *matches, const Paths *paths);

@@ -11,8 +11,7 @@ struct OldSide {
     Tuning **first;     // what each of its modules had as the transition began
     bool is_comparable; // the levels of the two graphs are known, or unknown alike
     OutputSet louder;
-    // For each crossing: its trim, and the ratio of new to old that counts as no change.
-    double *trims, *neutral_ratios;
+    double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
     Arena arena;
 };
 
@@ -21,23 +20,33 @@ OldSide *old_side_create(const Chain *old, const Chain *chain)
     Arena arena = {0};
     OldSide *side = ARENA_NEW(&arena, OldSide, 1);
     Tuning **first = ARENA_NEW(&arena, Tuning *, old->module_count);
-    double *trims = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
-    double *neutral_ratios = ARENA_NEW(&arena, double, 2 * transition_most_crossings(chain));
+    double *neutral_ratios = ARENA_NEW(&arena, double, transition_most_crossings(chain));
     if (!neutral_ratios) {
         arena_free(&arena);
         return NULL;
     }
-    *side =
-        (OldSide){.first = first, .trims = trims, .neutral_ratios = neutral_ratios, .arena = arena};
+    *side = (OldSide){.first = first, .neutral_ratios = neutral_ratios, .arena = arena};
     return side;
+}
+
+Timeline *old_side_timeline(const OldSide *side)
+{
+    return side->timeline;
+}
+
+Timeline *old_side_take_timeline(OldSide *side)
+{
+    Timeline *timeline = side->timeline;
+    for (unsigned i = 0; timeline && i < timeline->chain->module_count; i++)
+        tuning_release(side->first[i]);
+    side->timeline = NULL;
+    return timeline;
 }
 
 void old_side_destroy(OldSide *side)
 {
     if (side) {
-        for (unsigned i = 0; side->timeline && i < side->timeline->chain->module_count; i++)
-            tuning_release(side->first[i]);
-        timeline_destroy(side->timeline);
+        timeline_destroy(old_side_take_timeline(side));
         arena_free(&side->arena);
     }
 }
@@ -98,19 +107,23 @@ static double *levels_of(Work *work, bool is_old, Tuning *const *tunings)
     size_t budget = MOST_FLOW_BYTES;
     Arena arena = {.budget = &budget};
     Flow *flow = tunings ? flow_create(paths, &work->tones, tunings, &arena) : NULL;
-    if (flow)
+    const Trims trims = is_old ? work->transition->inherited : (Trims){0};
+    if (flow) {
+        flow_count_trims(flow, trims);
         flow_settle(flow, tunings);
+    }
     double *levels =
         flow && !flow_has_failed(flow)
             ? ARENA_NEW(&work->planner.arena, double, work->transition->crossing_count *tones)
             : NULL;
     for (unsigned c = 0; levels && c < work->transition->crossing_count; c++) {
         const Crossing *crossing = &work->transition->crossings[c];
+        const double trim = trims_factor(trims, crossing->trim->place);
         for (unsigned stimulus = 0; stimulus < flow_stimulus_count(flow); stimulus++) {
             const Bound *gains = flow_at(
                 flow, stimulus, paths_tap(paths, is_old ? crossing->old_outlet : crossing->outlet));
             for (size_t i = 0; gains && i < tones; i++)
-                levels[c * tones + i] = greater(levels[c * tones + i], gains[i].most);
+                levels[c * tones + i] = greater(levels[c * tones + i], trim * gains[i].most);
         }
     }
     arena_free(&arena);
@@ -171,6 +184,15 @@ static void send_cuts(Work *work, Orders cuts)
     }
 }
 
+// A trim is a cut that has no move on the timeline.
+static void send_trim(const Work *work, unsigned crossing, double factor, unsigned smoothing)
+{
+    const int module = work->transition->crossings[crossing].trim->place.module;
+    engine_trim(work->sending.engine, work->sending.time, crossing, factor, smoothing);
+    if (module != NO_MODULE)
+        timeline_mark_loud(work->side->timeline, (unsigned)module, work->sending.now + smoothing);
+}
+
 // What the twins' cuts leave to be done. Where those have just begun a mute, that is nothing.
 static void send_trims(Work *work, const double *fresh, unsigned smoothing)
 {
@@ -180,10 +202,8 @@ static void send_trims(Work *work, const double *fresh, unsigned smoothing)
     for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++) {
         const double trim = ratio(work, fresh, old, c) / side->neutral_ratios[c];
         const bool is_muted = work->has_sent_cuts && ratio(work, old, old, c) == 0;
-        if (trim < SLIGHT_CUT * side->trims[c] && !is_muted) {
-            side->trims[c] = trim;
-            engine_trim(work->sending.engine, work->sending.time, c, trim, smoothing);
-        }
+        if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target && !is_muted)
+            send_trim(work, c, trim, smoothing);
     }
 }
 
@@ -267,12 +287,13 @@ void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoo
 {
     Work work;
     side->timeline = old;
+    timeline_forget_receipts(old);
     for (unsigned i = 0; i < old->chain->module_count; i++)
         side->first[i] = tuning_hold(timeline_sent(old, i));
     for (size_t i = 0; i < COUNT_OF(side->louder.bits); i++)
         side->louder.bits[i] = UINT64_MAX;
-    for (size_t c = 0; c < 2 * transition_most_crossings(sending.timeline->chain); c++)
-        side->trims[c] = side->neutral_ratios[c] = 1;
+    for (size_t c = 0; c < transition_most_crossings(sending.timeline->chain); c++)
+        side->neutral_ratios[c] = 1;
     if (open_work(&work, side, sending, (Orders){0}))
         begin_work(&work, smoothing);
     planner_close(&work.planner);

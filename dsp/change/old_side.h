@@ -21,6 +21,11 @@ typedef struct {
 // Takes over the old graph's timeline, and sends that graph whatever the new one is quieter by.
 void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoothing);
 
+// That timeline, with all that the old graph has been sent since. Taking it leaves the side fit
+// only to be destroyed.
+Timeline *old_side_timeline(const OldSide *side);
+Timeline *old_side_take_timeline(OldSide *side);
+
 // Call before orders for the new graph are put on its timeline.
 void old_side_follow(OldSide *side, Sending sending, Orders orders);
 

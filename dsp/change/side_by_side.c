@@ -5,16 +5,14 @@
 static const double PATIENCE = 0.05;
 static const double POLL = 0.002; // for a transition that is late in ending
 
-bool preparation_open(Preparation *ready, const Changer *changer, const Timeline *fresh,
-                      const ChannelMap *map)
+bool preparation_open(Preparation *ready, const Timeline *old, const Timeline *fresh,
+                      const ChannelMap *map, uint64_t now)
 {
-    const Timeline *old = changer->timeline;
-    const uint64_t now = engine_now(changer->engine);
     *ready = (Preparation){.old_side = old_side_create(old->chain, fresh->chain)};
     ready->matches = ARENA_NEW(&ready->arena, Match, fresh->chain->module_count);
     ready->old_view = view_create(old, now, &ready->arena);
     ready->leftovers = ARENA_NEW(&ready->arena, Leftover, old->chain->module_count);
-    ready->plan = (TransitionPlan){old->chain, fresh->chain, map, ready->matches, 0, 0};
+    ready->plan = (TransitionPlan){old->chain, fresh->chain, map, .matches = ready->matches};
     return ready->old_side && ready->arena.status == ARENA_OK;
 }
 
@@ -33,7 +31,7 @@ void preparation_choose_kept(Preparation *ready, const Timeline *fresh, unsigned
     for (unsigned i = 0; i < view->timeline->chain->module_count; i++)
         pasts[i] = (Past){.is_unsettled = view->first_live[i] < view->move_counts[i],
                           .holds_loud_sound = (double)view->now < ready->leftovers[i].last_out};
-    match_kept(ready->matches, view->timeline, fresh, ready->plan.map, pasts);
+    match_kept(ready->matches, &ready->plan, view->timeline, fresh, pasts);
     ready->plan.fade = larger(fade, quick_fade(fresh->chain));
     ready->plan.warm_up =
         match_warm_up(ready->matches, fresh->chain, PATIENCE * fresh->chain->rate + fade);
@@ -43,9 +41,9 @@ void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old
                              unsigned smoothing)
 {
     const uint64_t now = ready->old_view.now;
-    changer->transition = (LastTransition){.old_side = ready->old_side,
-                                           .began = now,
-                                           .ends = now + ready->plan.warm_up + ready->plan.fade};
+    changer->transition = (RunningTransition){.old_side = ready->old_side,
+                                              .fades = now + ready->plan.warm_up,
+                                              .ends = now + ready->plan.warm_up + ready->plan.fade};
     ready->old_side = NULL;
     for (unsigned i = 0; i < changer->module_count; i++) {
         const Match match = ready->matches[i];
@@ -76,7 +74,7 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
     ChannelMap map;
     channel_map_same(&map, old->chain);
     Preparation ready;
-    bool is_begun = preparation_open(&ready, changer, fresh, &map);
+    bool is_begun = preparation_open(&ready, old, fresh, &map, engine_now(changer->engine));
     if (is_begun) {
         match_twins(ready.matches, old->chain, old->chain, &map);
         preparation_choose_kept(&ready, fresh, longest);
@@ -118,17 +116,20 @@ static void mark_what_it_left(const Changer *changer, uint64_t now)
 
 uint64_t side_by_side_update(Changer *changer, uint64_t now)
 {
-    LastTransition *last = &changer->transition;
+    RunningTransition *running = &changer->transition;
     if (!engine_transition(changer->engine))
         return UINT64_MAX;
-    if (!engine_transition_has_ended(changer->engine))
-        return last->ends > now ? last->ends
-                                : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);
-    if (last->old_side)
+    const TransitionStage stage = engine_transition(changer->engine)->stage;
+    if (stage != TRANSITION_NOT_BEGUN)
+        engine_free_predecessor(changer->engine);
+    if (stage != TRANSITION_ENDED)
+        return running->ends > now ? running->ends
+                                   : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);
+    if (running->old_side)
         mark_what_it_left(changer, now + changer->lateness);
-    engine_end_transition(changer->engine);
-    old_side_destroy(last->old_side);
-    *last = (LastTransition){0};
+    engine_free_transition(changer->engine);
+    old_side_destroy(running->old_side);
+    *running = (RunningTransition){0};
     changer->due = now;
     return UINT64_MAX;
 }

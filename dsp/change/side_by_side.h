@@ -34,8 +34,8 @@ static inline unsigned quick_fade(const Chain *chain)
 }
 
 // False if memory runs out. Close it either way.
-bool preparation_open(Preparation *ready, const Changer *changer, const Timeline *fresh,
-                      const ChannelMap *map);
+bool preparation_open(Preparation *ready, const Timeline *old, const Timeline *fresh,
+                      const ChannelMap *map, uint64_t now);
 void preparation_close(Preparation *ready);
 
 // After match_twins(): completes the plan.

@@ -1,21 +1,55 @@
 // Reloads: a changer for the new chain takes over from the old one.
 #include "dsp/change/side_by_side.h"
 
-// Seconds. A reload waits so long for the warm-up of the last transition, and then cuts it short.
-static const double LONGEST_WAIT = 2.5;
+// Seconds. A warm-up that has less than this left is waited for, not abandoned.
+static const double LONGEST_WAIT = 0.05;
 
-bool changer_is_ready_for_reload(Changer *changer)
+static void hurry_crossfade(Changer *changer, uint64_t now)
 {
-    LastTransition *last = &changer->transition;
-    const uint64_t now = engine_now(changer->engine);
-    side_by_side_update(changer, now);
-    if (last->old_side && last->ends > now && engine_has_room(changer->engine) &&
-        (double)(now - last->began) > LONGEST_WAIT * changer->timeline->chain->rate) {
+    RunningTransition *running = &changer->transition;
+    const uint64_t soonest =
+        (running->fades > now ? running->fades : now) + quick_fade(changer->timeline->chain);
+    if (running->ends > soonest && engine_has_room(changer->engine)) {
         engine_hurry(changer->engine, AT_ONCE);
         engine_publish(changer->engine);
-        last->ends = now;
+        running->ends = soonest;
     }
-    return !engine_transition(changer->engine);
+}
+
+bool changer_begin_reload(Changer *changer)
+{
+    const uint64_t now = engine_now(changer->engine);
+    side_by_side_update(changer, now);
+    if (!engine_transition(changer->engine))
+        return true;
+    if ((double)changer->transition.fades >
+        (double)now + LONGEST_WAIT * changer->timeline->chain->rate)
+        return engine_hold_transition(changer->engine);
+    hurry_crossfade(changer, now);
+    return false;
+}
+
+void changer_cancel_reload(Changer *changer)
+{
+    engine_release_transition(changer->engine);
+}
+
+static Timeline *heard_timeline(const Changer *changer)
+{
+    const OldSide *old_side = changer->transition.old_side;
+    return old_side ? old_side_timeline(old_side) : changer->timeline;
+}
+
+bool changer_plays_earlier_chain(const Changer *changer)
+{
+    return heard_timeline(changer)->chain != changer->timeline->chain;
+}
+
+// What a module of the chain that is heard would settle at, but for the reload.
+static Tuning *tuning_before(const Changer *old, unsigned module)
+{
+    return old->transition.old_side ? timeline_sent(heard_timeline(old), module)
+                                    : old->setpoints[module].wanted;
 }
 
 // The new values of a chain that is otherwise the same, as a change like any other. Whatever is
@@ -26,10 +60,10 @@ static Orders list_new_values(const Changer *old, const Changer *changer, uint64
     Orders orders = {changer->orders, 0};
     for (unsigned i = 0; i < chain->module_count; i++) {
         const Module *module = &chain->modules[i];
-        const Move *last = track_last(&old->timeline->tracks[i]);
+        const Move *last = track_last(&heard_timeline(old)->tracks[i]);
         const unsigned smoothing =
             (unsigned)lround(number(&module->common[SMOOTHING]) * chain->rate / 1000);
-        changer->before[i] = old->setpoints[i].wanted;
+        changer->before[i] = tuning_before(old, i);
         changer->after[i] = changer->setpoints[i].wanted;
         if (last->end > now || !tuning_equal(module, last->tuning, changer->after[i]))
             orders.items[orders.count++] =
@@ -45,16 +79,12 @@ typedef struct {
 static Finding judge_new_values(const Changer *old, const Changer *changer, Orders orders,
                                 uint64_t now)
 {
-    const Change change = {old->timeline,
-                           now,
-                           now,
-                           changer->before,
-                           changer->after,
-                           changer->after,
-                           .lateness = changer->lateness};
+    const Change change = {
+        heard_timeline(old),          now, now, changer->before, changer->after, changer->after,
+        .lateness = changer->lateness};
     Judge *judge = judge_open(&change);
     Finding finding = {.is_safe = judge_orders(judge, orders.items, orders.count) == VERDICT_SAFE};
-    leftovers_find_marked(changer->leftovers, old->timeline);
+    leftovers_find_marked(changer->leftovers, heard_timeline(old));
     for (const Order *order = orders.items; order < orders.items + orders.count; order++)
         finding.is_safe &=
             !leftover_may_sound(changer->leftovers[order->module], order->tuning, now);
@@ -67,14 +97,31 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
 // setpoints, as if a bundle had set them.
 static void take_setpoints(Changer *changer, Changer *old, Orders orders)
 {
-    timeline_inherit(changer->timeline, old->timeline);
+    timeline_inherit(changer->timeline, heard_timeline(old));
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
         Setpoint *setpoint = &changer->setpoints[order->module];
-        setpoint->before = tuning_hold(old->setpoints[order->module].wanted);
+        setpoint->before = tuning_hold(changer->before[order->module]);
         setpoint->smoothing = order->span.length;
         setpoint->is_unsent = true;
     }
     changer->unsent_count = orders.count;
+}
+
+static bool is_trimmed(const Transition *abandoned)
+{
+    for (unsigned i = 0; abandoned && i < abandoned->trims.count; i++)
+        if (abandoned->trims.items[i].target != 1)
+            return true;
+    return false;
+}
+
+static Timeline *take_heard_timeline(Changer *old)
+{
+    if (old->transition.old_side)
+        return old_side_take_timeline(old->transition.old_side);
+    Timeline *timeline = old->timeline;
+    old->timeline = NULL;
+    return timeline;
 }
 
 static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report *report)
@@ -82,7 +129,10 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
     const Chain *chain = changer->timeline->chain;
     const uint64_t now = ready->old_view.now;
     changer->lateness = old->lateness;
-    const bool is_same = match_twins(ready->matches, old->timeline->chain, chain, ready->plan.map);
+    ready->plan.abandoned = engine_transition(old->engine);
+    const bool is_same =
+        match_twins(ready->matches, ready->plan.old_chain, chain, ready->plan.map) &&
+        !is_trimmed(ready->plan.abandoned);
     const Orders orders = is_same ? list_new_values(old, changer, now) : (Orders){0};
     const Finding finding = is_same ? judge_new_values(old, changer, orders, now) : (Finding){0};
     if (!finding.is_safe)
@@ -106,8 +156,8 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
         changer->has_new_request = changer->unsent_count != 0;
         changer_update(changer, AT_ONCE);
     } else {
-        side_by_side_note_begun(changer, ready, old->timeline, AT_ONCE, quick_fade(chain));
-        old->timeline = NULL;
+        side_by_side_note_begun(changer, ready, take_heard_timeline(old), AT_ONCE,
+                                quick_fade(chain));
     }
     changer_destroy(old);
     engine_publish(changer->engine);
@@ -118,9 +168,11 @@ Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *
 {
     Changer *changer = changer_new(timeline_create(chain));
     Preparation ready = {0};
-    timeline_follow(old->timeline, old->engine, engine_now(old->engine));
-    const bool is_prepared = (changer && preparation_open(&ready, old, changer->timeline, map)) ||
-                             report_no_memory(report);
+    const uint64_t now = engine_now(old->engine);
+    timeline_follow(old->timeline, old->engine, now);
+    const bool is_prepared =
+        (changer && preparation_open(&ready, heard_timeline(old), changer->timeline, map, now)) ||
+        report_no_memory(report);
     if (!is_prepared || !take_over(changer, old, &ready, report)) {
         changer_destroy(changer);
         changer = NULL;

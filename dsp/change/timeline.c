@@ -301,6 +301,13 @@ void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now)
             follow_track(&timeline->tracks[i], &timeline->chain->modules[i], engine, now);
 }
 
+void timeline_forget_receipts(Timeline *timeline)
+{
+    for (unsigned i = 0; i < timeline->chain->module_count; i++)
+        for (unsigned k = 0; k < timeline->tracks[i].count; k++)
+            timeline->tracks[i].moves[k]->receipt = 0;
+}
+
 void timeline_inherit(Timeline *timeline, Timeline *old)
 {
     timeline->has_marks = old->has_marks;
@@ -309,9 +316,8 @@ void timeline_inherit(Timeline *timeline, Timeline *old)
         Track *track = &timeline->tracks[i];
         *track = old->tracks[i];
         old->tracks[i] = fresh;
-        for (unsigned k = 0; k < track->count; k++) // they are the old engine's
-            track->moves[k]->receipt = 0;
     }
+    timeline_forget_receipts(timeline);
 }
 
 void timeline_mark_loud(Timeline *timeline, unsigned module, uint64_t until)

@@ -81,6 +81,9 @@ void timeline_take_all_back(Timeline *timeline, const Order *orders, unsigned co
 // Gives each kept move the sample on which the audio thread took it, or `now` if it has not yet.
 void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now);
 
+// For a timeline that is no longer followed, or whose engine has been replaced.
+void timeline_forget_receipts(Timeline *timeline);
+
 // Gives the moves of `old`, whose chain has the same structure, to a new timeline.
 void timeline_inherit(Timeline *timeline, Timeline *old);
 

@@ -31,10 +31,10 @@ static void obey(Engine *engine, const EngineCommand *command)
     } else if (command->kind == COMMAND_RETUNE_OLD) {
         retune(engine, transition->old, command);
     } else if (command->kind == COMMAND_TRIM) {
-        ramp_to(&transition->crossings[command->index].trim, command->factor,
+        ramp_to(&transition->crossings[command->index].trim->ramp, command->factor,
                 (Span){audio->now, command->smoothing});
-    } else if (audio->now < transition->fade.span.start) {
-        transition->fade.span.start = audio->now;
+    } else {
+        transition_hurry(transition, audio->now);
     }
 }
 
@@ -89,18 +89,11 @@ static void give_outputs(const Engine *engine, const Wire *output, float *const 
     }
 }
 
-// A piece ends where the crossfade begins, and where it ends.
-static unsigned transition_piece(const Transition *transition, uint64_t now, unsigned count)
-{
-    const Span fade = transition->fade.span;
-    return count_before(fade.start, now, count_before(span_end(fade), now, count));
-}
-
 static void end_transition_if_due(AudioSide *audio)
 {
-    if (audio->transition && audio->now >= span_end(audio->transition->fade.span)) {
+    if (audio->transition && transition_end_if_due(audio->transition, audio->now)) {
         audio->transition = NULL;
-        atomic_fetch_add_explicit(&audio->transitions_ended, 1, memory_order_release);
+        atomic_store_explicit(&audio->has_ended_a_transition, true, memory_order_release);
     }
 }
 

@@ -22,7 +22,8 @@ typedef struct {
 Engine *engine_create(const Chain *chain, Report *report);
 
 // Makes an engine for the plan's chain that takes over from `old` by a transition, once it is
-// played in its place. On success it owns `old`, which must have no transition of its own.
+// played in its place. On success it owns `old`, which must have no transition but the
+// one that the plan abandons. That one must be held.
 Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report *report);
 
 // From then on the audio thread has let go of the old engine, and plays silence to the outputs
@@ -51,7 +52,8 @@ size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retu
 // Begins a transition to a new graph of the same chain. There must be none under way.
 MUST_USE bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan,
                              Report *report);
-// During a transition: retunes a module of the old graph, trims a crossing, or ends the warm-up.
+// During a transition: retunes a module of the old graph, trims a crossing, or makes the
+// crossfade a quick one.
 void engine_retune_old(Engine *engine, double time, unsigned module, Retuning retuning);
 void engine_trim(Engine *engine, double time, unsigned crossing, double factor, unsigned smoothing);
 void engine_hurry(Engine *engine, double time);
@@ -65,15 +67,18 @@ bool engine_has_taken(const Engine *engine, size_t receipt, uint64_t *sample);
 // How many samples have been played, by this engine and those before it.
 uint64_t engine_now(const Engine *engine);
 
-// The transition that is under way, or NULL. One that has ended counts until
-// engine_end_transition().
+// The transition that is under way, or NULL. One that has ended counts until it is freed.
 const Transition *engine_transition(const Engine *engine);
 
-// Has that transition ended?
-bool engine_transition_has_ended(const Engine *engine);
+// See transition_hold(). For the first, there must be a transition.
+bool engine_hold_transition(Engine *engine);
+void engine_release_transition(Engine *engine);
 
-// Frees it, with its old graph. It must have ended.
-void engine_end_transition(Engine *engine);
+// Once the transition has begun: frees the engine before this one, and what that has abandoned.
+void engine_free_predecessor(Engine *engine);
+
+// Once it has ended: frees it, with its old graph.
+void engine_free_transition(Engine *engine);
 
 // Brings a module's read-only values, such as a meter's, up to date.
 void engine_read(const Engine *engine, Module *module);

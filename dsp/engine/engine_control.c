@@ -7,7 +7,7 @@ enum { SPARE_RING = 128 * 1024 };
 // One change may retune every module in both graphs, and trim every crossing.
 static size_t largest_change(const Chain *chain)
 {
-    size_t bytes = (2 + 2 * transition_most_crossings(chain)) * sizeof(EngineCommand);
+    size_t bytes = (2 + transition_most_crossings(chain)) * sizeof(EngineCommand);
     for (unsigned i = 0; i < chain->module_count; i++)
         bytes += 2 * (sizeof(EngineCommand) + chain->modules[i].tuning_size);
     return bytes;
@@ -54,15 +54,16 @@ static void send(Engine *engine, EngineCommand command)
 static void begin_transition(Engine *engine, double time, Transition *transition)
 {
     engine->transition = transition;
-    engine->transitions_begun++;
+    engine->old_graph = transition->old;
     send(engine, (EngineCommand){time, COMMAND_BEGIN_TRANSITION, .transition = transition});
 }
 
 Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report *report)
 {
-    Engine *engine = engine_new(
-        plan->chain, graph_create(plan->chain, old->graph, plan->matches, report), report);
-    Transition *transition = engine ? transition_create(plan, old->graph, engine->graph) : NULL;
+    Graph **heard = plan->abandoned ? &old->old_graph : &old->graph;
+    Engine *engine =
+        engine_new(plan->chain, graph_create(plan->chain, *heard, plan->matches, report), report);
+    Transition *transition = engine ? transition_create(plan, *heard, engine->graph) : NULL;
     if (!transition) {
         if (engine)
             report_no_memory(report);
@@ -72,7 +73,7 @@ Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report 
     engine->predecessor = engine->audio.predecessor = old;
     engine->is_successor = true;
     engine->output_count = plan->map->output_count;
-    old->graph = NULL; // the transition has it now
+    *heard = NULL; // the new engine has it now
     monitor_inherit(&engine->monitor, &old->monitor, plan);
     begin_transition(engine, AT_ONCE, transition);
     engine_publish(engine);
@@ -92,24 +93,10 @@ bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan, Rep
     return true;
 }
 
-static unsigned transitions_ended(const Engine *engine)
-{
-    return atomic_load_explicit(&engine->audio.transitions_ended, memory_order_acquire);
-}
-
 bool engine_has_taken_over(const Engine *engine)
 {
-    return !engine->is_successor || transitions_ended(engine);
-}
-
-void engine_end_transition(Engine *engine)
-{
-    if (engine->transition)
-        graph_destroy(engine->transition->old);
-    transition_destroy(engine->transition);
-    engine_destroy(engine->predecessor);
-    engine->transition = NULL;
-    engine->predecessor = NULL;
+    return !engine->is_successor ||
+           atomic_load_explicit(&engine->audio.has_ended_a_transition, memory_order_acquire);
 }
 
 const Transition *engine_transition(const Engine *engine)
@@ -117,15 +104,36 @@ const Transition *engine_transition(const Engine *engine)
     return engine->transition;
 }
 
-bool engine_transition_has_ended(const Engine *engine)
+bool engine_hold_transition(Engine *engine)
 {
-    return transitions_ended(engine) == engine->transitions_begun;
+    return transition_hold(engine->transition);
+}
+
+void engine_release_transition(Engine *engine)
+{
+    if (engine->transition)
+        transition_release(engine->transition);
+}
+
+void engine_free_predecessor(Engine *engine)
+{
+    engine_destroy(engine->predecessor);
+    engine->predecessor = NULL;
+}
+
+void engine_free_transition(Engine *engine)
+{
+    engine_free_predecessor(engine);
+    graph_destroy(engine->old_graph);
+    transition_destroy(engine->transition);
+    engine->old_graph = NULL;
+    engine->transition = NULL;
 }
 
 void engine_destroy(Engine *engine)
 {
     if (engine) {
-        engine_end_transition(engine);
+        engine_free_transition(engine);
         graph_destroy(engine->graph);
         arena_free(&engine->arena);
     }
@@ -158,6 +166,7 @@ void engine_retune_old(Engine *engine, double time, unsigned module, Retuning re
 
 void engine_trim(Engine *engine, double time, unsigned crossing, double factor, unsigned smoothing)
 {
+    engine->transition->crossings[crossing].trim->target = factor;
     send(engine, (EngineCommand){time, COMMAND_TRIM, crossing, smoothing, .factor = factor});
 }
 
@@ -194,7 +203,7 @@ void engine_read(const Engine *engine, Module *module)
     if (!module->type->read)
         return;
     const Transition *transition = engine->transition;
-    const int twin = transition && !engine_transition_has_ended(engine)
+    const int twin = transition && transition->stage != TRANSITION_ENDED
                          ? transition->matches[module->index].twin
                          : NO_MODULE;
     const Node *node =

@@ -42,8 +42,7 @@ typedef struct {
     _Atomic uint64_t played;
     atomic_size_t commands_taken;
     _Atomic uint64_t landings[LANDINGS]; // the samples of the last commands, by their numbers
-    atomic_uint transitions_ended;
-    atomic_bool has_begun, is_silent;
+    atomic_bool has_begun, has_ended_a_transition, is_silent;
 } AudioSide;
 
 struct Engine {
@@ -57,8 +56,8 @@ struct Engine {
     // The control thread's own.
     Graph *graph;           // the newest
     Transition *transition; // to it, until its end has been noticed
-    Engine *predecessor;    // likewise
-    unsigned transitions_begun;
+    Graph *old_graph;       // of that transition, unless a successor has taken it over
+    Engine *predecessor;    // until the beginning of the transition from it has been noticed
     size_t commands_sent;
     size_t largest_change; // bytes in the ring
     Arena arena;

@@ -16,24 +16,43 @@ void monitor_init(Monitor *monitor, const Chain *chain, Arena *arena)
     ring_init(&monitor->sound, arena, sizeof(float) * KEPT_SAMPLES * monitor->heard);
 }
 
-static void inherit_ports(float *taken, unsigned count, const float *old, unsigned old_count,
-                          const unsigned *places)
+// Some of a monitor's levels.
+typedef struct {
+    float *taken;
+    unsigned count;
+} Levels;
+
+// `places` leads from each port of the old chain to `levels`, and `old_places` to `old`, if the
+// port does not have its own number there.
+static void inherit_ports(Levels levels, Levels old, unsigned ports, const unsigned *places,
+                          const unsigned *old_places)
 {
-    for (unsigned i = 0; i < old_count; i++)
-        if (places[i] < count)
-            taken[places[i]] = old[i];
+    for (unsigned i = 0; i < ports; i++) {
+        const unsigned from = old_places ? old_places[i] : i;
+        if (places[i] < levels.count && from < old.count)
+            levels.taken[places[i]] = old.taken[from];
+    }
 }
 
+// If the plan abandons a transition, `old` has the levels in the order of that one's new chain.
 void monitor_inherit(Monitor *monitor, const Monitor *old, const TransitionPlan *plan)
 {
+    const Transition *abandoned = plan->abandoned;
     float *modules = monitor->taken + monitor->inputs;
-    const float *old_modules = old->taken + old->inputs;
+    float *old_modules = old->taken + old->inputs;
     monitor->is_wanted = old->is_wanted;
-    inherit_ports(monitor->taken, monitor->inputs, old->taken, old->inputs, plan->map->inputs);
-    for (unsigned i = 0; i < monitor->modules; i++)
-        modules[i] = plan->matches[i].twin == NO_MODULE ? 0 : old_modules[plan->matches[i].twin];
-    inherit_ports(modules + monitor->modules, monitor->outputs, old_modules + old->modules,
-                  old->outputs, plan->map->outputs);
+    inherit_ports((Levels){monitor->taken, monitor->inputs}, (Levels){old->taken, old->inputs},
+                  plan->old_chain->inputs, plan->map->inputs,
+                  abandoned ? abandoned->map.inputs : NULL);
+    for (unsigned i = 0; i < monitor->modules; i++) {
+        const int twin = plan->matches[i].twin;
+        const int from = abandoned && twin != NO_MODULE ? abandoned->successors[twin] : twin;
+        modules[i] = from == NO_MODULE ? 0 : old_modules[from];
+    }
+    inherit_ports((Levels){modules + monitor->modules, monitor->outputs},
+                  (Levels){old_modules + old->modules, old->outputs},
+                  plan->old_chain->output.format.channels, plan->map->outputs,
+                  abandoned ? abandoned->map.outputs : NULL);
 }
 
 // If the control thread takes the peak between the load and the store, it sees it twice: no harm.

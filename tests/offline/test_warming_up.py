@@ -1,9 +1,10 @@
 """Changes that come while new modules warm up unheard."""
+import numpy as np
 import pytest
 
 from support.formulas import raised_cosine
 from support.listen import level
-from support.mono_chains import AT, SMOOTHING, convolver, delay, gain, lfo, tremolo
+from support.mono_chains import AT, SMOOTHING, convolver, delay, gain, highpass, lfo, tremolo
 from support.mono_chains import mono, steady_tone
 from support.weft import RATE, impulse
 
@@ -14,12 +15,15 @@ WARMING = {
 }
 
 
+def muted(modules):
+    return [{**module, "mute": True} if module["name"] == "out" else module for module in modules]
+
+
 @pytest.mark.parametrize("name", WARMING)
 def test_a_mute_is_heard_at_once_while_a_reload_warms_up(name):
     old, new = WARMING[name]
-    muted = [{**module, "mute": True} if module["name"] == "out" else module for module in new]
     sound, later = steady_tone(4), AT + RATE // 2
-    out = mono(old, sound, [(AT, "reload", new), (later, "bundle", muted)])
+    out = mono(old, sound, [(AT, "reload", new), (later, "bundle", muted(new))])
     assert abs(out[later - 240 : later]).max() > 0.008
     assert (abs(out) <= 0.01001 * (1 - raised_cosine(len(out), later)))[later:].all()
 
@@ -56,3 +60,65 @@ def test_a_cut_that_a_new_convolver_makes_up_for_leaves_no_hole(tmp_path):
     new = [gain("a", -30), late_echo(tmp_path, 30)]
     out = mono([gain("a")], steady_tone(4), [(AT, "reload", new)])
     assert level(out[AT:], 240).min() == pytest.approx(0.01, rel=0.01)
+
+
+@pytest.mark.parametrize("name", WARMING)
+def test_a_mute_in_a_second_reload_does_not_wait_for_the_first(name):
+    old, new = WARMING[name]
+    later = AT + RATE // 2
+    out = mono(old, steady_tone(4), [(AT, "reload", new), (later, "reload", muted(new))])
+    assert abs(out[later - 240 : later]).max() > 0.008 and not out[later + SMOOTHING :].any()
+
+
+# What follows the new modules. The old graph has no twin for their cut, and is trimmed.
+BELOW = {
+    "an output": [],
+    "a kept module": [gain("out")],
+    "a kept delay": [delay(4800, "short")],
+    "a kept loop": [
+        delay(4800, "short", feedthrough=False, **{"in": "mix"}),
+        {"name": "mix", "type": "mix", "in": ["last", "short"], "matrix": [1, 0]},
+    ],
+}
+
+
+@pytest.mark.parametrize("gap", [240, RATE // 2])
+@pytest.mark.parametrize("name", BELOW)
+def test_a_cut_lasts_through_the_reloads_that_follow_it(name, gap):
+    below = BELOW[name]
+    output = below[0]["name"] if below else "last"
+    files = [
+        [gain("a"), delay(RATE + 240 * n), gain("cut", -30), gain("last"), *below] for n in range(3)
+    ]
+    changes = [(AT + n * gap, "reload", new) for n, new in enumerate(files)]
+    out = mono([gain("a"), gain("last"), *below], steady_tone(4), changes, output=output)
+    settled = level(out[AT + SMOOTHING + 4800 :], 240)
+    assert settled == pytest.approx(0.01 * 10 ** (-30 / 20), rel=0.01)
+    assert abs(np.diff(out[AT - 240 :], 2)).max() < 0.01 * 1.1 * (2 * np.pi * 200 / RATE) ** 2
+
+
+def test_a_second_reload_is_complete_in_its_own_time():
+    changes = [
+        (AT, "reload", [gain("a"), delay(10 * RATE)]),
+        (AT + 4800, "reload", [gain("a"), gain("b", 6)]),
+    ]
+    out = mono([gain("a")], steady_tone(2), changes)
+    assert level(out[AT:], 240).min() >= 0.0099
+    assert level(out[AT + 9600 :], 240) == pytest.approx(0.01 * 10 ** (6 / 20), rel=0.01)
+
+
+def test_a_reload_that_undoes_the_last_leaves_no_trace():
+    old, sound = [gain("a"), delay(4800, "short")], steady_tone(3)
+    changes = [(AT, "reload", [gain("a"), delay(RATE + 7), old[1]]), (AT + 4800, "reload", old)]
+    assert (mono(old, sound, changes) == mono(old, sound)).all()
+
+
+def test_a_reload_does_not_wait_for_a_slow_crossfade():
+    def filters(first, second, **others):
+        slow = {"smoothing": 3000}
+        return [highpass("a", first) | slow, highpass("b", second) | slow, gain("out", **others)]
+
+    later = AT + RATE
+    changes = [(AT, "bundle", filters(10, 3000)), (later, "reload", filters(10, 3000, mute=True))]
+    out = mono(filters(3000, 10), steady_tone(3, 8000), changes)
+    assert abs(out[later - 240 : later]).max() > 0.008 and not out[later + RATE // 10 :].any()

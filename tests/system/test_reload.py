@@ -218,6 +218,25 @@ def test_a_port_that_goes_fades_out_and_one_that_moves_plays_on(play):
     )
 
 
+def test_a_port_that_goes_plays_on_until_the_last_of_two_reloads_fades_in(play, jack):
+    a, b = ({"name": name, "type": "sine", "freq": 200} for name in "ab")
+    weft = play([a, b], jack={"outputs": ["a", "b"]}, output=["a", "b"])
+    with weft.record() as take:
+        weft.write_config([b, delay(60 * RATE)], jack={"outputs": ["c", "b"]}, output=["b", "delay"])
+        weft.ctl("reload")
+        weft.write_config([{"type": "gian"}])
+        weft.ctl("reload", status=2)
+        warming = take.settled()
+        weft.write_config([b, delay(4800)], jack={"outputs": ["b"]})
+        weft.ctl("reload")
+        wait_until(lambda: "weft:a" not in jack.run("jack_lsp"))
+        take.wait(0.1)
+    assert "weft:c" not in jack.run("jack_lsp")
+    assert treble(take.sound)[2400:].max() < CLICK
+    assert level(take.sound[warming, 0], 240) == pytest.approx(0.5, rel=0.01)
+    assert level(take.sound[2400:, 1], 240) == pytest.approx(0.5, rel=0.01)
+
+
 def test_every_chain_can_follow_another(play):
     weft = play([])
     for config in every_config().values():

@@ -22,7 +22,7 @@ typedef struct {
 static ReloadResult reload(void *context, Report *report)
 {
     Box *box = context;
-    if (!changer_is_ready_for_reload(box->setup.playing->changer))
+    if (!changer_begin_reload(box->setup.playing->changer))
         return RELOAD_LATER;
     Setup setup = {0};
     ChannelMap map;
@@ -33,6 +33,8 @@ static ReloadResult reload(void *context, Report *report)
                       carry_values(setup.store, &box->setup, &unused, report) &&
                       setup_take_over(&setup, &box->setup, &map, report);
     free(unused);
+    if (!fine)
+        changer_cancel_reload(box->setup.playing->changer);
     setup_destroy(fine ? &box->setup : &setup);
     config_free(fine ? box->config : config);
     if (fine)

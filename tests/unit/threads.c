@@ -102,30 +102,92 @@ START_TEST(the_audio_thread_gets_whole_bundles_and_the_last_value)
 }
 END_TEST
 
+static const ChannelMap STEREO = {.outputs = {0, 1}, .output_count = 2};
+
+static void reload(Rig *rig, Audio *audio, Rig next)
+{
+    setup_stop(&next.setup);
+    ck_assert(setup_take_over(&next.setup, &rig->setup, &STEREO, &(Report){0}));
+    audio->engine = setup_engine(&next.setup);
+    rig_close(rig);
+    *rig = next;
+}
+
 START_TEST(an_old_graph_is_freed_only_once_the_audio_thread_has_let_go)
 {
     const char *format =
         "{name = \"a\"; type = \"sine\"}, {name = \"d%u\"; type = \"delay\"; maxDelay = 9},"
         "{type = \"meter\"; in = [\"d%u\", \"d%u\"]}";
-    const ChannelMap map = {.outputs = {0, 1}, .output_count = 2};
     Rig rig = rig_open(48000, 0, format, 0, 0, 0);
     Audio audio = {.engine = setup_engine(&rig.setup)};
     pthread_t thread;
     ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
     for (unsigned n = 1; n <= 50; n++) {
-        Rig next = rig_open(48000, 0, format, n / 2, n / 2, n / 2);
-        setup_stop(&next.setup);
-        ck_assert(setup_take_over(&next.setup, &rig.setup, &map, &(Report){0}));
-        audio.engine = setup_engine(&next.setup);
-        rig_close(&rig);
-        rig = next;
-        while (!changer_is_ready_for_reload(rig.setup.playing->changer))
+        reload(&rig, &audio, rig_open(48000, 0, format, n / 2, n / 2, n / 2));
+        while (!changer_begin_reload(rig.setup.playing->changer))
             sched_yield();
     }
     audio.stop = true;
     pthread_join(thread, NULL);
     setup_read_meters(&rig.setup);
     ck_assert_double_eq_tol(rig_get(&rig, "/meter/rms"), 20 * log10(0.5 * M_SQRT1_2), 0.01);
+    rig_close(&rig);
+}
+END_TEST
+
+// A steady 1, through a delay that each reload builds anew.
+static Rig open_delayed(unsigned samples, double decibels)
+{
+    return rig_open(48000, 0,
+                    "{type = \"sine\"; amplitude = 0; offset = 1},"
+                    "{name = \"d%u\"; type = \"delay\"; delay = %u},"
+                    "{name = \"g%u\"; type = \"gain\"; gain = %g},"
+                    "{type = \"meter\"; in = [\"g%u\", \"g%u\"]}",
+                    samples, samples, samples, decibels, samples, samples);
+}
+
+// The audio thread is far quicker than a sound card, and so reaches the crossfade while it is held.
+START_TEST(a_warm_up_is_abandoned_or_ends_whichever_thread_comes_first)
+{
+    Rig rig = open_delayed(1, 0);
+    Audio audio = {.engine = setup_engine(&rig.setup)};
+    pthread_t thread;
+    ck_assert_int_eq(pthread_create(&thread, NULL, play, &audio), 0);
+    for (unsigned n = 1; n <= 50; n++) {
+        const Rig next = open_delayed(n * n * 100, n % 2 ? -20 : 0);
+        while (!changer_begin_reload(rig.setup.playing->changer))
+            sched_yield();
+        reload(&rig, &audio, next);
+    }
+    while (isfinite(setup_flush(&rig.setup, AT_ONCE).wait))
+        sched_yield();
+    audio.stop = true;
+    pthread_join(thread, NULL);
+    play_period(&audio);
+    ck_assert_float_eq_tol(audio.peak, 1, 1e-5);
+    ck_assert_float_eq(audio.last, 1);
+    rig_close(&rig);
+}
+END_TEST
+
+static void play_samples(Audio *audio, unsigned count)
+{
+    for (const uint64_t end = engine_now(audio->engine) + count; engine_now(audio->engine) < end;)
+        play_period(audio);
+}
+
+START_TEST(a_warm_up_that_a_failed_reload_has_held_goes_on)
+{
+    Rig rig = open_delayed(1, -20);
+    Audio audio = {.engine = setup_engine(&rig.setup)};
+    reload(&rig, &audio, open_delayed(9600, 0));
+    play_period(&audio);
+    ck_assert(changer_begin_reload(rig.setup.playing->changer));
+    play_samples(&audio, 48000);
+    ck_assert_float_eq_tol(audio.peak, 0.1, 1e-6);
+    changer_cancel_reload(rig.setup.playing->changer);
+    play_samples(&audio, 2400);
+    ck_assert_float_eq(audio.last, 1);
     rig_close(&rig);
 }
 END_TEST
@@ -197,6 +259,8 @@ void add_thread_tests(Suite *suite)
 {
     TCase *tests = tcase_create("two threads");
     tcase_add_test(tests, the_ring_delivers_whole_records_in_order);
+    tcase_add_test(tests, a_warm_up_is_abandoned_or_ends_whichever_thread_comes_first);
+    tcase_add_test(tests, a_warm_up_that_a_failed_reload_has_held_goes_on);
     tcase_add_test(tests, the_audio_thread_gets_whole_bundles_and_the_last_value);
     tcase_add_test(tests, an_old_graph_is_freed_only_once_the_audio_thread_has_let_go);
     tcase_add_test(tests, a_change_that_is_taken_late_stays_quiet);
