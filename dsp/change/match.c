@@ -146,10 +146,23 @@ static Readiness later_of(Readiness a, Readiness b)
     return (Readiness){fmax(a.arrived, b.arrived), fmax(a.settled, b.settled)};
 }
 
-unsigned match_warm_up(const Match *matches, const Chain *chain, double patience)
+static Readiness inputs_ready(const Readiness *ready, const Module *module)
+{
+    Readiness all = {0};
+    for (const Source *source = module->sources; source < module->sources + module->source_count;
+         source++)
+        for (unsigned i = 0; i < source->format.channels; i++)
+            if (source->outlets[i].module != CHAIN_INPUT)
+                all = later_of(all, ready[source->outlets[i].module]);
+    return all;
+}
+
+// Returns when all new modules are ready; less than 0 if there are none. In the first pass, what
+// comes round a loop takes no time. The second finds out when that arrives.
+static Readiness pass_down(Readiness *ready, const Match *matches, const Chain *chain,
+                           bool is_second)
 {
     enum { RINGING_IN = 6 }; // time constants
-    Readiness ready[MAX_MODULES] = {0};
     Readiness all = {-1, -1};
     for (unsigned m = 0; m < chain->module_count; m++) {
         const Module *module = &chain->modules[m];
@@ -157,20 +170,22 @@ unsigned match_warm_up(const Match *matches, const Chain *chain, double patience
             ready[m] = (Readiness){module->out.size, module->out.size};
             continue;
         }
-        Readiness own = {0};
-        for (const Source *source = module->sources;
-             source < module->sources + module->source_count; source++)
-            for (unsigned i = 0; i < source->format.channels; i++)
-                own = source->outlets[i].module == CHAIN_INPUT
-                          ? own
-                          : later_of(own, ready[source->outlets[i].module]);
-        const Stay stay = module_stay(module);
+        Readiness own = inputs_ready(ready, module);
+        const Stay stay = module->loop_piece && !is_second ? (Stay){0} : module_stay(module);
         own.arrived += module->latency ? module->latency : stay.most;
         if (module->loop_piece)
             own.arrived += fmin(ECHOES * stay.most, LONGEST_ECHOES * chain->rate);
         own.settled += stay.most + RINGING_IN * stay.ringing;
         all = later_of(all, ready[m] = own);
     }
+    return all;
+}
+
+unsigned match_warm_up(const Match *matches, const Chain *chain, double patience)
+{
+    Readiness ready[MAX_MODULES] = {0};
+    pass_down(ready, matches, chain, false);
+    const Readiness all = pass_down(ready, matches, chain, true);
     if (all.arrived < 0)
         return 0;
     return (unsigned)fmin(clip(all.settled, all.arrived, all.arrived + patience) +

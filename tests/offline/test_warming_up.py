@@ -97,6 +97,12 @@ def test_a_cut_lasts_through_the_reloads_that_follow_it(name, gap):
     assert abs(np.diff(out[AT - 240 :], 2)).max() < 0.01 * 1.1 * (2 * np.pi * 200 / RATE) ** 2
 
 
+def test_a_new_loop_below_a_new_delay_leaves_no_gap():
+    new = [gain("a"), delay(RATE), gain("last"), *BELOW["a kept loop"], gain("a2", **{"in": "short"})]
+    out = mono([gain("a")], steady_tone(3), [(AT, "reload", new)])
+    assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
+
+
 def test_a_second_reload_is_complete_in_its_own_time():
     changes = [
         (AT, "reload", [gain("a"), delay(10 * RATE)]),
