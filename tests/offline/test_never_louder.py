@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+import soundfile
 
 from support import random_changes
 from support.changes import flat, play
@@ -15,6 +16,18 @@ from support.weft import RATE, db, impulse, tone
 
 SEEDS = range(int(os.environ.get("WEFT_SEEDS", 40)))
 RINGING = RATE // 5  # for the filters here to fall silent
+ROOM_LENGTH = 3000
+
+
+@pytest.fixture(scope="module")
+def room(tmp_path_factory):
+    """An impulse response that lifts the bass by 12 dB, and has one late reflection."""
+    taps = np.zeros(ROOM_LENGTH)
+    taps[:200] = 3 * 0.05 * 0.95 ** np.arange(200)
+    taps[[0, -1]] += 1, 0.25
+    path = tmp_path_factory.mktemp("room") / "room.wav"
+    soundfile.write(path, taps, RATE, "FLOAT")
+    return str(path)
 
 
 def longest_path(modules):
@@ -23,6 +36,7 @@ def longest_path(modules):
         max(flat(module.get("delay", 0)))
         + module.get("size", 0)
         + module.get("length", 1024) * (module["type"] == "brickwall")
+        + ROOM_LENGTH * (module["type"] == "convolver")
         + 72 * (module["type"] == "limiter")
         for module in modules
     )
@@ -33,14 +47,15 @@ def time_allowed(states):
     return 2 * smoothing + max(map(longest_path, states)) + RATE // 10
 
 
-def random_story(chance):
+def random_story(chance, room):
     """A chain, and changes to it; some come while the one before is under way."""
-    modules, output = random_changes.chain(chance)
+    modules, output = random_changes.chain(chance, room)
     states, ways, configured = [modules], [], modules
-    for _ in range(chance.choice([1, 1, 2, 3])):
+    for _ in range(chance.choice([1, 1, 2, 2, 3, 4])):
         # A value set while playing outlasts a reload, unless the file has been edited there.
         is_as_configured = states[-1] is configured
-        way = chance.choice(["bundle", "bundle", "preset", "reload" if is_as_configured else "reset"])
+        others = ["reload"] * 2 if is_as_configured else ["reset"]
+        way = chance.choice(["bundle", "bundle", "preset", *others])
         new = configured if way == "reset" else random_changes.changed(chance, states[-1])
         if way == "reload":
             new = configured = random_changes.rebuilt(chance, new) if chance.random() < 0.4 else new
@@ -49,12 +64,11 @@ def random_story(chance):
     return states, ways, output
 
 
-def times_of(chance, first, states, ways):
-    """A reload waits for the transition before it, and later messages would overtake it."""
+def times_of(chance, first, ways):
+    """A reload waits for a crossfade that is about to end, and no message is to overtake it."""
     gaps = [chance.choice([48, 480, 2400, 12000]) for _ in ways[1:]]
-    waits = [n and way == "reload" for n, way in enumerate(ways)]
-    gaps = [gap + wait * 2 * time_allowed(states) for gap, wait in zip(gaps, waits)]
-    return np.cumsum([first, *gaps])
+    waits = [n > 0 and way == "reload" for n, way in enumerate(ways)]
+    return np.cumsum([first, *(gap + wait * RATE // 10 for gap, wait in zip(gaps, waits))])
 
 
 def tones_to_try(chance, states):
@@ -70,11 +84,11 @@ def burst_of_tone(freq, frames, quiet):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_no_change_is_louder_on_its_way_or_late(seed):
+def test_no_change_is_louder_on_its_way_or_late(seed, room):
     chance = random.Random(seed)
-    states, ways, output = random_story(chance)
+    states, ways, output = random_story(chance, room)
     lead = 2 * max(map(longest_path, states)) + RINGING
-    times = times_of(chance, lead, states, ways)
+    times = times_of(chance, lead, ways)
     changes = list(zip(times.tolist(), ways, map(as_config, states[1:])))
     # One transition runs at a time, so a change may have to wait for each before it.
     end = times[-1] + len(ways) * time_allowed(states) + RINGING
@@ -85,18 +99,23 @@ def test_no_change_is_louder_on_its_way_or_late(seed):
     loudest = np.max([abs(np.fft.rfft(steady(s, impulse(lead)), axis=0)) for s in states], (0, 1))
     for freq in tones_to_try(chance, states):
         sound = burst_of_tone(freq, end + RATE // 4, 0)
-        out = play(as_config(states[0]), sound, changes, output=output)
         # A filter's ringing at the start of a brief sound adds to that at its end. And a crossfade
         # ends one sound as it begins another, so the ringing of both can add up.
         lengths = [2 * lead, *(gap + 240 for gap in np.diff(times) if gap < 2400)]
         bursts = np.concatenate([burst_of_tone(freq, length, lead) for length in lengths])
         heard = np.abs([steady(state, bursts) for state in states])
         ends, levels = heard.max(axis=1), heard[:, lead : 2 * lead - 240].max(axis=1)
-        with_ringing = levels.max(axis=0) + np.sort(ends - levels, axis=0)[-2:].sum(axis=0)
         unheard = np.maximum(0.01 * loudest * 10 ** (-30 / 20), 1e-5)
-        allowed = np.maximum(with_ringing * 10 ** (3 / 20), unheard)
-        over = db(abs(out[lead : end + 4800]).max(axis=0) / allowed).max()
-        assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways}"
+        out = np.zeros((len(sound), 1))
+        for n, time in enumerate(times):
+            # What the earlier changes would still have played is not this one's doing.
+            heard_anyway = abs(out[time : end + 4800]).max(axis=0)
+            out = play(as_config(states[0]), sound, changes[: n + 1], output=output)
+            ringing = np.sort((ends - levels)[: n + 2], axis=0)[-2:].sum(axis=0)
+            louder_end = levels[n : n + 2].max(axis=0) + ringing
+            allowed = np.maximum(np.maximum(louder_end, heard_anyway) * 10 ** (3 / 20), unheard)
+            over = db(abs(out[time : end + 4800]).max(axis=0) / allowed).max()
+            assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways[: n + 1]}"
 
         got, wanted = (one[end : end + 4800] for one in (out, steady(states[-1], sound)))
         error = abs(got - wanted).max(axis=0)
@@ -106,9 +125,9 @@ def test_no_change_is_louder_on_its_way_or_late(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
-def test_no_glide_passes_the_highest_gain_of_its_ends(seed):
+def test_no_glide_passes_the_highest_gain_of_its_ends(seed, room):
     chance = random.Random(seed)
-    old, output = random_changes.chain(chance)
+    old, output = random_changes.chain(chance, room)
     states = [old, random_changes.changed(chance, old)]
     lead, seconds = 2 * max(map(longest_path, states)) + RINGING, chance.choice([0.05, 0.3, 1])
     end = lead + round(seconds * RATE) + time_allowed(states) + RINGING

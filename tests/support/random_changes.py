@@ -50,7 +50,7 @@ def new_values(chance, module):
     return {}
 
 
-def piece(chance, width):
+def piece(chance, width, room):
     """Modules in series, and how many channels come out of them."""
     size, rows = 2 ** chance.randint(6, 11), chance.randint(1, 2)
     frame = {"type": "frame", "size": size, "hop": size // 2, "window": "hann"}
@@ -64,6 +64,7 @@ def piece(chance, width):
             ([{"type": "brickwall", "length": size * 2}], width),
             ([{"type": "crossover", "order": chance.choice([2, 4, 8])}], 2 * width),
             ([{"type": "mix", "rows": rows}], rows),
+            ([{"type": "convolver", "file": room}], width),
             ([frame, gain, overlap], width),
             ([frame, {"type": "fft"}, gain, {"type": "ifft"}, overlap], width),
             ([{"type": "limiter", "ceiling": 40}, {"type": "meter"}], width),
@@ -81,8 +82,9 @@ def retuned(chance, module):
     return module
 
 
-def chain(chance):
-    """Returns the modules and the output. Some pieces are branches, which a mix joins again."""
+def chain(chance, room):
+    """Returns the modules and the output. Some pieces are branches, which a mix joins again.
+    `room` is the file of an impulse response."""
     modules, taps = [], [("input", 2)]
 
     def add(series, source, width):
@@ -98,11 +100,12 @@ def chain(chance):
         source, width = taps[-1]
         if len(taps) > 1 and chance.random() < 0.25:
             other, other_width = chance.choice(taps[:-1])
-            series, out = piece(chance, other_width)
+            series, out = piece(chance, other_width, room)
             source, width = [source, add(series, other, other_width)], width + out
             series, out = [{"type": "mix", "rows": 2}], 2
         else:
-            series, out = piece(chance, width) if width < 8 else ([{"type": "mix", "rows": 2}], 2)
+            narrower = [{"type": "mix", "rows": 2}], 2
+            series, out = piece(chance, width, room) if width < 8 else narrower
         taps.append((add(series, source, width), out))
     return modules, taps[-1][0]
 
@@ -122,7 +125,8 @@ def rebuilt(chance, modules):
     """For a reload: a module more, which moves a cut across whatever lies below it."""
     at = chance.choice([n for n, module in enumerate(modules) if module["in"] == "input"])
     extra = {"name": f"x{len(modules)}", "in": "input", "width": 2, "smoothing": 20}
-    extra = retuned(chance, {**extra, "type": chance.choice(["gain", "biquad", "brickwall"])})
+    kinds = [{"type": kind} for kind in ("gain", "biquad", "brickwall")]
+    extra = retuned(chance, extra | chance.choice([*kinds, {"type": "delay", "maxDelay": 8000}]))
     return [*modules[:at], extra, {**modules[at], "in": extra["name"]}, *modules[at + 1 :]]
 
 
