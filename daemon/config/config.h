@@ -15,6 +15,7 @@ typedef struct {
     const char *name;
     const Setting *inputs, *outputs; // as given: a count or a list of names; or NULL
     const Setting *connect;          // a list of pairs of port names, or NULL
+    bool remember;                   // cables made by hand, in the state folder
 } JackConfig;
 
 typedef struct {
@@ -52,6 +53,7 @@ typedef struct {
 } PortName;
 
 void jack_config_read(Config *config, const Setting *group, Report *report);
+const Setting *jack_config_pairs(const Setting *given, Report *report); // NULL if none, or wrong
 PortName jack_input_name(const JackConfig *jack, unsigned index);
 PortName jack_output_name(const JackConfig *jack, unsigned index);
 

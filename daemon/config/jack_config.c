@@ -43,24 +43,36 @@ static const Setting *read_ports(const Setting *given, Report *report)
     return fine ? given : NULL;
 }
 
-static const Setting *read_connect(const Setting *given, Report *report)
+const Setting *jack_config_pairs(const Setting *given, Report *report)
 {
     for (unsigned i = 0; given && i < setting_length(given); i++) {
         const Setting *pair = setting_item(given, i);
         if (pair->kind != IS_LIST || pair->count != 2 || pair->items[0].kind != IS_TEXT ||
             pair->items[1].kind != IS_TEXT) {
             report_error(report, pair->line,
-                         "\"connect\" is a list of pairs of ports, such as "
-                         "connect = ( [\"out_1\", \"system:playback_1\"] );");
+                         "\"%s\" is a list of pairs of ports, such as "
+                         "%s = ( [\"out_1\", \"system:playback_1\"] );",
+                         given->name, given->name);
             return NULL;
         }
     }
     return given;
 }
 
+static bool read_switch(const Setting *given, Report *report)
+{
+    if (!given)
+        return false;
+    if (given->kind == IS_SWITCH ||
+        (given->kind == IS_NUMBER && (given->number == 0 || given->number == 1)))
+        return given->number != 0;
+    return report_error(report, given->line, "\"%s\" is true or false, without quotes",
+                        given->name);
+}
+
 void jack_config_read(Config *config, const Setting *group, Report *report)
 {
-    static const char *const known[] = {"name", "inputs", "outputs", "connect", NULL};
+    static const char *const known[] = {"name", "inputs", "outputs", "connect", "remember", NULL};
     settings_check_group(group, known, report);
     const Setting *name = setting_find(group, "name");
     // The name is also a folder's, for the state.
@@ -75,7 +87,8 @@ void jack_config_read(Config *config, const Setting *group, Report *report)
         .name = is_named ? name->text : "weft",
         .inputs = read_ports(setting_find(group, "inputs"), report),
         .outputs = read_ports(setting_find(group, "outputs"), report),
-        .connect = read_connect(setting_find(group, "connect"), report),
+        .connect = jack_config_pairs(setting_find(group, "connect"), report),
+        .remember = read_switch(setting_find(group, "remember"), report),
     };
     config->chain.inputs = config->jack.inputs ? port_count(config->jack.inputs) : 2;
 }
@@ -129,6 +142,8 @@ static bool check_end(const JackConfig *jack, const Chain *chain, const Setting 
         return true;
 
     const unsigned index = find_port(jack, chain, name, count);
+    if (index == count && strchr(name, '*'))
+        return true;
     if (index == count) {
         Hint hint = {.word = name};
         for (unsigned i = 0; i < count; i++)

@@ -1,5 +1,9 @@
-// Keeps our connections: the configured ones, and those that somebody made by hand. Each is made
-// when one of its ports appears, and at no other time, so one that is undone by hand stays undone.
+// Makes and pulls cables. Names are looked up anew each time, since JACK does not tell when an
+// alias moves. A cable is made when the ports that its names stand for appear or change, and at no
+// other time, so one that is pulled by hand stays pulled.
+//
+// A woofer's signal destroys a tweeter. So nothing is made while a stale cable is left, and in a
+// reload each chain is heard only through the cables of its own file.
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,157 +13,296 @@
 #include "daemon/jack/link_state.h"
 
 // A port can be seen a little before its client is ready to be connected.
-enum { TRIES = 40, MOST_CABLES = 4096 };
+enum { TRIES = 40 };
 
-// A server or client that is leaving undoes its connections first. So one counts as undone by
-// hand only if both ports are still there this many seconds later.
-static const double DOUBT = 0.15, RETRY = 0.05;
+// Seconds. A server or client that is leaving undoes its connections first, so one counts as pulled
+// by hand only if both ports are still there after DOUBT. A port may get its alias a little after
+// it appears, so a cable made by hand waits for ALIAS_WAIT while a configured name fits nothing.
+static const double RETRY = 0.05, DOUBT = 0.15, ALIAS_WAIT = 1;
 
-static Cable *remember(JackLink *link, const char *from, const char *to, bool *is_new)
+static void make_due(Cable *cable)
 {
-    *is_new = false;
-    for (Cable *cable = link->cables; cable < link->cables + link->cable_count; cable++)
-        if (strcmp(cable->pair.from, from) == 0 && strcmp(cable->pair.to, to) == 0)
-            return cable;
-    Cable *cables = link->cable_count < MOST_CABLES
-                        ? reallocarray(link->cables, link->cable_count + 1, sizeof(Cable))
-                        : NULL;
-    if (!cables)
-        return NULL;
-    link->cables = cables;
-    Cable *cable = &cables[link->cable_count];
-    *cable = (Cable){.pair = {strdup(from), strdup(to)}};
-    *is_new = cable->pair.from && cable->pair.to;
-    link->cable_count += *is_new;
-    if (*is_new)
-        return cable;
-    free(cable->pair.from);
-    free(cable->pair.to);
-    return NULL;
+    cable->tries_left = TRIES;
+    cable->due_since = steady_clock();
+    cable->unseen_since = 0;
+    cable->is_undone = false;
 }
 
-static void forget(JackLink *link, unsigned index)
+Cable *cables_add(Cables *cables, CableKind kind, const char *from, const char *to)
 {
-    free(link->cables[index].pair.from);
-    free(link->cables[index].pair.to);
-    link->cables[index] = link->cables[--link->cable_count];
+    Cable *all = reallocarray(cables->all, cables->count + 1, sizeof *all);
+    if (!all)
+        return NULL;
+    cables->all = all;
+    all[cables->count] = (Cable){.kind = kind, .is_new = true};
+    return pair_init(&all[cables->count].names, from, to) ? &all[cables->count++] : NULL;
+}
+
+void cables_remove(Cables *cables, unsigned index)
+{
+    Cable *cable = &cables->all[index];
+    pair_free(&cable->names);
+    memmove(cable, cable + 1, (--cables->count - index) * sizeof *cable);
+}
+
+Cable *cables_find(const Cables *cables, CableKind kind, const char *from, const char *to)
+{
+    for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++)
+        if (cable->kind == kind && pair_is(&cable->names, from, to))
+            return cable;
+    return NULL;
 }
 
 void cables_free(JackLink *link)
 {
-    while (link->cable_count)
-        forget(link, link->cable_count - 1);
-    free(link->cables);
+    while (link->cables.count)
+        cables_remove(&link->cables, link->cables.count - 1);
+    free(link->cables.all);
+    pairs_clear(&link->cables.beside);
 }
 
-static const char *missing_port(const JackLink *link, const Cable *cable)
+void cables_lose_server(JackLink *link)
 {
-    if (!jack_port_by_name(link->client, cable->pair.from))
-        return cable->pair.from;
-    return jack_port_by_name(link->client, cable->pair.to) ? NULL : cable->pair.to;
-}
-
-static bool is_connected(const JackLink *link, const Cable *cable)
-{
-    const jack_port_t *port = jack_port_by_name(link->client, cable->pair.from);
-    return port && jack_port_connected_to(port, cable->pair.to);
-}
-
-static bool is_in_plan(const JackPlan *plan, const Cable *cable)
-{
-    for (const PortPair *pair = plan->pairs; pair < plan->pairs + plan->pair_count; pair++)
-        if (strcmp(pair->from, cable->pair.from) == 0 && strcmp(pair->to, cable->pair.to) == 0)
-            return true;
-    return false;
-}
-
-// One that the file no longer names is left as it is, and from then on counts as made by hand.
-void cables_configure(JackLink *link, const JackPlan *plan, bool is_new_server)
-{
-    for (unsigned i = link->cable_count; i-- > 0;) {
-        if (is_new_server)
-            link->cables[i].tries_left = TRIES;
-        if (link->cables[i].is_configured && !is_in_plan(plan, &link->cables[i]))
-            forget(link, i);
+    for (unsigned i = link->cables.count; i-- > 0;) {
+        Cable *cable = &link->cables.all[i];
+        *cable = (Cable){.kind = cable->kind, .names = cable->names, .is_new = true};
+        if (cable->kind == CABLE_STALE || cable->kind == CABLE_FORGOTTEN)
+            cables_remove(&link->cables, i);
     }
-    for (const PortPair *pair = plan->pairs; pair < plan->pairs + plan->pair_count; pair++) {
-        bool is_new = false;
-        Cable *cable = remember(link, pair->from, pair->to, &is_new);
-        if (!cable || (cable->is_configured && !is_new_server))
+}
+
+void cables_configure(JackLink *link, const PairList *wanted)
+{
+    Cables *cables = &link->cables;
+    for (unsigned i = cables->count; i-- > 0;) {
+        Cable *cable = &cables->all[i];
+        if (cable->kind != CABLE_CONFIGURED ||
+            pairs_have(wanted, cable->names.from, cable->names.to))
             continue;
-        cable->is_configured = true;
+        cable->kind = CABLE_STALE;
         cable->tries_left = TRIES;
-        const char *missing = missing_port(link, cable);
-        if (missing)
-            log_warning("JACK has no port %s; it will be connected when it appears (jack_lsp lists "
-                        "the ports)",
-                        missing);
+        if (!cable->is_made)
+            cables_remove(cables, i);
+    }
+    for (const PortPair *pair = wanted->pairs; pair < wanted->pairs + wanted->count; pair++) {
+        if (cables_find(cables, CABLE_CONFIGURED, pair->from, pair->to))
+            continue;
+        Cable *cable = cables_add(cables, CABLE_CONFIGURED, pair->from, pair->to);
+        if (cable)
+            cable->is_held = true;
+        else
+            log_error("out of memory: %s is not connected to %s", pair->from, pair->to);
     }
 }
 
+void cables_release(JackLink *link)
+{
+    for (unsigned i = 0; i < link->cables.count; i++)
+        link->cables.all[i].is_held = false;
+}
+
+static End follow_name(const JackLink *link, Cable *cable, bool is_input)
+{
+    const char *name = is_input ? cable->names.to : cable->names.from;
+    if (cable->kind == CABLE_BY_HAND)
+        return look_up_name(link->client, name);
+    End end;
+    const Fit fit = look_up_configured(link->client, &cable->names, is_input, &end);
+    const bool is_news = fit != cable->told[is_input];
+    cable->told[is_input] = fit;
+    if (fit == FITS_NONE && cable->is_new)
+        log_warning("JACK has no port %s; it will be connected when it appears (jack_lsp lists the "
+                    "ports)",
+                    name);
+    if (fit == FITS_SEVERAL && is_news)
+        log_warning("%s fits several ports, so none is connected; make it fit one (jack_lsp -A "
+                    "lists the ports and their aliases)",
+                    name);
+    if (fit == FITS_HIDDEN && is_news)
+        log_warning("%s is one port's name and another's alias, so neither is connected; take the "
+                    "alias away with jack_alias -u",
+                    name);
+    return end;
+}
+
+static bool is_same_end(const End *a, const End *b)
+{
+    return a->id == b->id && strcmp(a->name, b->name) == 0;
+}
+
+static void follow_names(JackLink *link, unsigned index)
+{
+    Cables *cables = &link->cables;
+    const Cable old = cables->all[index];
+    Ends ends;
+    ends.from = follow_name(link, &cables->all[index], false);
+    ends.to = follow_name(link, &cables->all[index], true);
+    cables->all[index].is_new = false;
+    if (is_same_end(&ends.from, &old.ends.from) && is_same_end(&ends.to, &old.ends.to))
+        return;
+    if (old.kind == CABLE_CONFIGURED && old.is_made) {
+        Cable *stale = cables_add(cables, CABLE_STALE, old.names.from, old.names.to);
+        if (!stale)
+            return;
+        stale->ends = old.ends;
+        stale->tries_left = TRIES;
+    }
+    cables->all[index].ends = ends;
+    cables->all[index].is_made = false;
+    make_due(&cables->all[index]);
+}
+
+static bool is_wanted(const Cable *cable)
+{
+    return cable->kind == CABLE_CONFIGURED || cable->kind == CABLE_BY_HAND;
+}
+
+// A port may have gone and come back between two looks.
 static void take_news(JackLink *link)
 {
+    const Cables *cables = &link->cables;
     PortNews news = {""};
     for (bool all = atomic_exchange(&link->news_lost, false); all || ring_waiting(&link->port_news);
          all = false) {
         if (!all)
             ring_take(&link->port_news, &news, sizeof news);
-        for (Cable *cable = link->cables; cable < link->cables + link->cable_count; cable++)
-            if (all || strcmp(news.name, cable->pair.from) == 0 ||
-                strcmp(news.name, cable->pair.to) == 0)
-                cable->tries_left = TRIES;
+        for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++)
+            if (is_wanted(cable) && (all || strcmp(news.name, cable->ends.from.name) == 0 ||
+                                     strcmp(news.name, cable->ends.to.name) == 0))
+                make_due(cable);
     }
 }
 
-static void learn_from(JackLink *link, jack_port_t *const *ports, unsigned count, bool are_inputs)
+// As when the new file calls a port by another of its names.
+static bool pass_to_configured(const Cables *cables, const Cable *stale)
 {
-    for (unsigned i = 0; i < count; i++) {
-        const char **others = ports[i] ? jack_port_get_connections(ports[i]) : NULL;
-        for (const char **other = others; other && *other; other++) {
-            const char *own = jack_port_name(ports[i]);
-            remember(link, are_inputs ? *other : own, are_inputs ? own : *other, &(bool){false});
-        }
-        jack_free((void *)others);
+    bool passed = false;
+    for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++) {
+        if (cable->kind == CABLE_CONFIGURED && ends_are_same(&cable->ends, &stale->ends))
+            passed = cable->is_made = true;
+    }
+    return passed;
+}
+
+// One on a port that a reload takes away carries only the old chain, and fades out with it.
+static bool goes_with_its_port(const JackLink *link, const Cable *cable)
+{
+    const Standing from = ports_standing(link, &cable->ends.from);
+    const Standing to = ports_standing(link, &cable->ends.to);
+    return (from == PORT_LEAVING || to == PORT_LEAVING) && from != PORT_KEPT && to != PORT_KEPT;
+}
+
+// JACK shows a change only from its next cycle on, so one that is not seen yet is pulled too, and a
+// try counts only if there has been a cycle.
+static void pull(JackLink *link, Cable *cable)
+{
+    if (ends_are_current(link->client, &cable->ends) ||
+        ends_find_cable(link->client, &cable->ends)) {
+        jack_disconnect(link->client, cable->ends.from.name, cable->ends.to.name);
+        link->switch_at = link->cycles + CYCLES_TO_SETTLE;
+    }
+    if (cable->cycle != link->cycles && --cable->tries_left == 0)
+        log_warning("JACK will not disconnect %s from %s; pull that cable by hand",
+                    cable->ends.from.name, cable->ends.to.name);
+    cable->cycle = link->cycles;
+}
+
+static void pull_stale(JackLink *link)
+{
+    Cables *cables = &link->cables;
+    for (unsigned i = cables->count; i-- > 0 && link_is_alive(link);) {
+        Cable *cable = &cables->all[i];
+        if (cable->kind == CABLE_STALE && pass_to_configured(cables, cable))
+            cables_remove(cables, i);
+        else if (cable->kind == CABLE_STALE && cable->tries_left &&
+                 !goes_with_its_port(link, cable))
+            pull(link, cable);
+    }
+    cables->is_pulling = false;
+    for (unsigned i = cables->count; i-- > 0 && link_is_alive(link);) {
+        Cable *cable = &cables->all[i];
+        if (cable->kind == CABLE_STALE && !ends_find_cable(link->client, &cable->ends))
+            cables_remove(cables, i);
+        else if (cable->kind == CABLE_STALE && cable->tries_left)
+            cables->is_pulling |= !goes_with_its_port(link, cable);
     }
 }
 
-static void connect_cable(const JackLink *link, Cable *cable)
+static bool carries_old_chain(const JackLink *link, const End *end)
 {
-    const int result = is_connected(link, cable)
-                           ? 0
-                           : jack_connect(link->client, cable->pair.from, cable->pair.to);
-    const bool made = result == 0 || result == EEXIST;
-    cable->undone = made ? 0 : INFINITY; // its client may be slow to close: nobody undid this
-    if (made)
+    const Standing standing = ports_standing(link, end);
+    return standing == PORT_KEPT || standing == PORT_LEAVING;
+}
+
+static bool must_wait(const JackLink *link, const Cable *cable)
+{
+    const Cables *cables = &link->cables;
+    const bool is_early =
+        cable->kind == CABLE_BY_HAND && steady_clock() < cable->due_since + ALIAS_WAIT;
+    for (const Cable *other = cables->all; other < cables->all + cables->count; other++) {
+        if (other->kind == CABLE_STALE && !other->tries_left &&
+            other->ends.to.id == cable->ends.to.id)
+            return true;
+        if (other->kind == CABLE_CONFIGURED && !other->ends.to.name[0] && is_early)
+            return true;
+    }
+    return cables->is_pulling || (cable->is_held && (carries_old_chain(link, &cable->ends.from) ||
+                                                     carries_old_chain(link, &cable->ends.to)));
+}
+
+static void make(const JackLink *link, Cable *cable)
+{
+    const int result = jack_connect(link->client, cable->ends.from.name, cable->ends.to.name);
+    cable->is_made = result == 0 || result == EEXIST || ends_find_cable(link->client, &cable->ends);
+    if (cable->is_made)
         cable->tries_left = 0;
-    else if (--cable->tries_left == 0 && cable->is_configured)
+    else if (--cable->tries_left == 0 && cable->kind == CABLE_CONFIGURED)
         log_warning("JACK will not connect %s to %s; is the first an audio output, and the second "
                     "an audio input?",
-                    cable->pair.from, cable->pair.to);
+                    cable->names.from, cable->names.to);
+}
+
+// Returns whether it is still in doubt.
+static bool notice_pulling(JackLink *link, Cable *cable)
+{
+    if (cable->is_seen || !cable->is_made || cable->is_undone) {
+        cable->unseen_since = 0;
+        return false;
+    }
+    if (cable->unseen_since == 0) {
+        cable->unseen_since = steady_clock();
+        cable->cycle = link->cycles;
+    }
+    if (steady_clock() < cable->unseen_since + DOUBT ||
+        link->cycles - cable->cycle < CYCLES_TO_SETTLE)
+        return true;
+    cable->is_undone = true;
+    return false;
 }
 
 double cables_tend(JackLink *link)
 {
-    const Ports *ports = link->ports;
-    double wait = INFINITY;
+    Cables *cables = &link->cables;
+    if (!handover_newest(link)->plan) // the file may have changed since the last server
+        return INFINITY;
+    hand_cables_take_edition(link);
     take_news(link);
-    learn_from(link, ports->inputs, ports->input_count, true);
-    learn_from(link, ports->outputs, ports->output_count, false);
-    for (unsigned i = 0; i < link->cable_count && link_is_alive(link); i++) {
-        Cable *cable = &link->cables[i];
-        if (missing_port(link, cable)) {
-            cable->tries_left = TRIES;
-        } else if (cable->tries_left) {
-            connect_cable(link, cable);
-            wait = RETRY;
-        } else if (cable->is_configured || is_connected(link, cable)) {
-            cable->undone = 0;
-        } else if (cable->undone == 0 || steady_clock() < cable->undone + DOUBT) {
-            cable->undone = cable->undone == 0 ? steady_clock() : cable->undone;
-            wait = RETRY;
-        } else {
-            forget(link, i--);
-        }
+    for (unsigned i = 0; i < cables->count; i++)
+        if (is_wanted(&cables->all[i]))
+            follow_names(link, i);
+    hand_cables_learn(link);
+    pull_stale(link);
+
+    bool is_busy = false;
+    for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++) {
+        if (!is_wanted(cable) || !ends_exist(&cable->ends) || !link_is_alive(link))
+            continue;
+        is_busy |= cable->tries_left || notice_pulling(link, cable);
+        if (cable->tries_left && !must_wait(link, cable))
+            make(link, cable);
     }
-    return wait;
+    hand_cables_tell(link);
+    if (cables->is_pulling)
+        return GLANCE;
+    return is_busy ? RETRY : INFINITY;
 }

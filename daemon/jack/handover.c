@@ -8,13 +8,17 @@
 #include "daemon/base/log.h"
 #include "daemon/jack/link_state.h"
 
-// The cycle that is under way may still have a cable that has been pulled, or the end of a fade on
-// a port that is about to go. The next has neither.
-enum { CYCLES_TO_SETTLE = 2 };
-
 static Ports *spare_ports(JackLink *link)
 {
     return link->ports == link->room ? link->room + 1 : link->room;
+}
+
+const Ports *handover_newest(const JackLink *link)
+{
+    const Ports *ports = link->ports;
+    if (link->stage != STAGE_PREPARED)
+        return ports;
+    return ports == link->room ? link->room + 1 : link->room;
 }
 
 static Ports *copy_to_spare(JackLink *link)
@@ -75,11 +79,11 @@ static void prepare(JackLink *link, JackPlan *plan)
     link->ports_differ |= ports_register_missing(link, ports) ||
                           memcmp(old->inputs, ports->inputs, sizeof old->inputs) != 0 ||
                           memcmp(old->outputs, ports->outputs, sizeof old->outputs) != 0;
-    cables_configure(link, plan, !old->plan);
-    cables_tend(link); // new ports are connected before they are faded in
     const bool must_settle = link->stage == STAGE_WARMING;
     link->switch_at = link->cycles + (must_settle ? CYCLES_TO_SETTLE : 0);
     link->stage = STAGE_PREPARED;
+    cables_configure(link, &plan->connect);
+    cables_tend(link); // new ports are connected before they are faded in
 }
 
 // A port that is no longer written repeats its last period, so that must be a silent one.
@@ -107,10 +111,10 @@ static void complete(JackLink *link)
 static void finish(JackLink *link)
 {
     link->stage = STAGE_STEADY;
-    if (link->state == LINK_STARTING) {
-        cables_tend(link);
+    cables_release(link);
+    cables_tend(link);
+    if (link->state == LINK_STARTING)
         link_set_state(link, LINK_RUNNING);
-    }
     if (link->ports_differ)
         ports_describe(link);
     link->ports_differ = false;
@@ -149,7 +153,7 @@ static bool take_step(JackLink *link)
         ask_for_engine(link);
         return true;
     case STAGE_PREPARED:
-        if ((int)(link->cycles - link->switch_at) < 0)
+        if (link->cables.is_pulling || (int)(link->cycles - link->switch_at) < 0)
             return false;
         switch_to_spare(link, is_first ? STAGE_TRIMMED : STAGE_OFFERED);
         return true;

@@ -110,6 +110,7 @@ static void *run(void *context)
         count_failure(link, &cause);
         close_client(link);
         handover_end(link);
+        cables_lose_server(link);
         link->load = 0;
         link->realtime = told = false;
         link_set_state(link, clashes < NAME_TRIES ? LINK_WAITING : LINK_FAILED);
@@ -120,6 +121,8 @@ static void *run(void *context)
 static void link_free(JackLink *link)
 {
     cables_free(link);
+    hand_cables_free(link->hand_given);
+    hand_cables_free(link->hand_told);
     jack_plan_free(link->next_plan);
     sem_destroy(&link->wake);
     arena_free(&link->arena);
@@ -164,6 +167,17 @@ void jack_link_replan(JackLink *link, JackPlan *plan)
 {
     link->is_replanning = true;
     jack_plan_free(atomic_exchange(&link->next_plan, plan));
+    sem_post(&link->wake);
+}
+
+HandCables *jack_link_take_hand_cables(JackLink *link)
+{
+    return atomic_exchange(&link->hand_told, NULL);
+}
+
+void jack_link_give_hand_cables(JackLink *link, HandCables *hand)
+{
+    hand_cables_free(atomic_exchange(&link->hand_given, hand));
     sem_post(&link->wake);
 }
 

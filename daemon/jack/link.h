@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct JackLink JackLink;
 
-// Writes to `event_fd`, an eventfd, whenever `state`, `is_replanning` or `rate` changes.
+// Writes to `event_fd`, an eventfd, when `state`, `is_replanning`, `rate` or a cable changes.
 JackLink *jack_link_start(const char *name, int event_fd);
 
 LinkStatus jack_link_status(const JackLink *link);
@@ -35,6 +35,11 @@ LinkStatus jack_link_status(const JackLink *link);
 // last plan's engine may still be warming up. Only the process callback touches an engine.
 void jack_link_play(JackLink *link, JackPlan *plan);
 void jack_link_replan(JackLink *link, JackPlan *plan);
+
+// The link has the cables that were made by hand, and hands over a list whenever they change: NULL
+// if they have not. A list that it is given, and takes over, stands in place of its own.
+HandCables *jack_link_take_hand_cables(JackLink *link);
+void jack_link_give_hand_cables(JackLink *link, HandCables *hand);
 
 // The clock that the engine is played by, in seconds. Only while running.
 double jack_link_now(void);

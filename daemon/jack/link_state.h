@@ -1,6 +1,6 @@
 // What the link's threads share. link.c runs its own; callbacks.c is what libjack calls;
-// handover.c goes from one plan to the next; ports.c and cables.c keep the ports and their
-// connections.
+// handover.c goes from one plan to the next; ports.c keeps the ports, and cables.c and
+// hand_cables.c their connections.
 #pragma once
 
 #include <jack/jack.h>
@@ -9,10 +9,13 @@
 #include <stdatomic.h>
 #include <sys/eventfd.h>
 
+#include "daemon/jack/cables.h"
 #include "daemon/jack/link.h"
 #include "dsp/base/ring.h"
 
-enum { LONGEST_PORT_NAME = 512 };
+// The cycle that is under way may still have a cable that has been pulled, or the end of a fade on
+// a port that is about to go. The next has neither.
+enum { CYCLES_TO_SETTLE = 2 };
 
 static const double GLANCE = 0.005; // seconds between looks at the audio thread, which wakes nobody
 
@@ -22,6 +25,7 @@ typedef struct {
     Engine *engine;                     // NULL for silence. Only the process callback may touch it
     unsigned input_count, output_count; // with those that are going away, during a reload
     jack_port_t *inputs[2 * MAX_CHANNELS], *outputs[2 * MAX_CHANNELS];
+    bool is_fresh_input[2 * MAX_CHANNELS], is_fresh_output[2 * MAX_CHANNELS]; // made for this plan
 
     // All that the callbacks write.
     atomic_bool is_played;      // for a whole cycle
@@ -31,20 +35,12 @@ typedef struct {
 typedef enum {
     STAGE_STEADY,
     STAGE_SILENCED,  // the engine has been taken from the callback, and another must be asked for
-    STAGE_PREPARED,  // the spare Ports have a new plan, which waits until `switch_at`
+    STAGE_PREPARED,  // the spare Ports have a new plan, which waits for stale cables to go
     STAGE_OFFERED,   // the callback has yet to begin with it
     STAGE_WARMING,   // the old chain is still heard
     STAGE_TRIMMED,   // the old chain's ports are going
     STAGE_COMPLETED, // those that JACK refused at first have been tried again
 } Stage;
-
-// A connection to keep: a configured one, or one that was made by hand.
-typedef struct {
-    PortPair pair;
-    bool is_configured;
-    unsigned tries_left; // set when one of its ports comes or goes
-    double undone;       // since when it has been seen undone; 0 if not
-} Cable;
 
 typedef struct {
     char name[LONGEST_PORT_NAME];
@@ -57,6 +53,7 @@ struct JackLink {
     pthread_t thread;
     sem_t wake; // safe to post from any callback but the process callback
     _Atomic(JackPlan *) next_plan;
+    _Atomic(HandCables *) hand_given, hand_told; // from the event loop, and for it
 
     // The link thread's own.
     jack_client_t *client;
@@ -64,11 +61,10 @@ struct JackLink {
     Ports room[2];
     Ports *retired; // the last ones, while a callback may be using them still
     Stage stage;
-    unsigned switch_at;  // a count of cycles
+    unsigned switch_at;  // a count of cycles, before which a new plan is not played
     unsigned asked_rate; // what the event loop was last asked for an engine at
     bool ports_differ;   // from those that were last described
-    Cable *cables;
-    unsigned cable_count;
+    Cables cables;
     Arena arena;
 
     _Atomic(Ports *) ports; // what the callbacks are to use
@@ -102,6 +98,7 @@ void callbacks_set_asked_latencies(JackLink *link); // on the link's thread, whe
 void handover_begin(JackLink *link);  // before the client is activated
 double handover_tend(JackLink *link); // returns the seconds until it should be called again
 void handover_end(JackLink *link);    // after the client is closed
+const Ports *handover_newest(const JackLink *link); // which the callbacks may not have yet
 
 // ports.c
 void ports_inherit(Ports *ports, JackPlan *plan, const Ports *old);  // registers none
@@ -109,7 +106,23 @@ unsigned ports_register_missing(const JackLink *link, Ports *ports); // returns 
 void ports_unregister_others(const JackLink *link, const Ports *old, const Ports *kept);
 void ports_describe(const JackLink *link);
 
+typedef enum {
+    PORT_FOREIGN, // another client's
+    PORT_FRESH,   // only the newest plan has it
+    PORT_KEPT,    // an earlier one had it too
+    PORT_LEAVING, // only an earlier one had it
+} Standing;
+
+Standing ports_standing(const JackLink *link, const End *end);
+
 // cables.c
-void cables_configure(JackLink *link, const JackPlan *plan, bool is_new_server);
+void cables_configure(JackLink *link, const PairList *wanted); // holds back those that are new
+void cables_release(JackLink *link);                           // once the old chain is not heard
 double cables_tend(JackLink *link); // returns the seconds until it should be called again
+void cables_lose_server(JackLink *link);
 void cables_free(JackLink *link);
+
+// hand_cables.c: steps of cables_tend()
+void hand_cables_take_edition(JackLink *link);
+void hand_cables_learn(JackLink *link); // also sets `is_seen` of every cable
+void hand_cables_tell(JackLink *link);

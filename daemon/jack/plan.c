@@ -19,13 +19,22 @@ static void list_ports(PortList *list, const JackConfig *jack, Namer *name_of, c
     }
 }
 
-static char *full_name(Arena *arena, const char *client, const char *name)
+static bool has_port(const PortList *list, const char *name)
 {
+    for (unsigned i = 0; i < list->count; i++)
+        if (strcmp(list->ports[i].name.text, name) == 0)
+            return true;
+    return false;
+}
+
+// A name with no colon is our own. A pattern with none may fit any port.
+static char *full_name(Arena *arena, const JackPlan *plan, const char *client, const char *name)
+{
+    const bool is_own = has_port(&plan->inputs, name) || has_port(&plan->outputs, name);
     const size_t size = strlen(client) + strlen(name) + 2;
     char *full = ARENA_NEW(arena, char, size);
     if (full)
-        snprintf(full, size, "%s%s%s", strchr(name, ':') ? "" : client,
-                 strchr(name, ':') ? "" : ":", name);
+        snprintf(full, size, "%s%s%s", is_own ? client : "", is_own ? ":" : "", name);
     return full;
 }
 
@@ -40,12 +49,13 @@ JackPlan *jack_plan_create(const char *client, const JackConfig *jack, const Cha
     list_ports(&plan->inputs, jack, jack_input_name, "Input", chain->inputs);
     list_ports(&plan->outputs, jack, jack_output_name, "Output", outputs);
 
-    plan->pair_count = jack->connect ? jack->connect->count : 0;
-    plan->pairs = ARENA_NEW(&arena, PortPair, plan->pair_count);
-    for (unsigned i = 0; plan->pairs && i < plan->pair_count; i++) {
+    PairList *connect = &plan->connect;
+    connect->count = jack->connect ? jack->connect->count : 0;
+    connect->pairs = ARENA_NEW(&arena, PortPair, connect->count);
+    for (unsigned i = 0; connect->pairs && i < connect->count; i++) {
         const Setting *ends = jack->connect->items[i].items;
-        plan->pairs[i] = (PortPair){full_name(&arena, client, ends[0].text),
-                                    full_name(&arena, client, ends[1].text)};
+        connect->pairs[i] = (PortPair){full_name(&arena, plan, client, ends[0].text),
+                                       full_name(&arena, plan, client, ends[1].text)};
     }
 
     plan->paths = ARENA_NEW(&arena, Latency, (size_t)chain->inputs * outputs);

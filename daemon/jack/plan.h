@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
+#include "daemon/jack/pairs.h"
 #include "dsp/engine/engine.h"
 
 typedef struct {
@@ -17,17 +18,12 @@ typedef struct {
 } PortList;
 
 typedef struct {
-    char *from, *to; // full names
-} PortPair;
-
-typedef struct {
     Engine *engine;
     unsigned rate;
     PortList inputs, outputs;
     Latency *paths;            // for each input, to each output
     Latency own[MAX_CHANNELS]; // to each output, from anywhere
-    PortPair *pairs;
-    unsigned pair_count;
+    PairList connect;          // in the arena
     Arena arena;
 } JackPlan;
 

@@ -30,6 +30,30 @@ void ports_inherit(Ports *ports, JackPlan *plan, const Ports *old)
     for (unsigned i = 0; old->plan && i < ports->output_count; i++)
         ports->outputs[i] = port_named(old->outputs, &old->plan->outputs, old->output_count,
                                        plan->outputs.ports[i].name.text);
+    for (unsigned i = 0; i < 2 * MAX_CHANNELS; i++) {
+        ports->is_fresh_input[i] = !ports->inputs[i];
+        ports->is_fresh_output[i] = !ports->outputs[i];
+    }
+}
+
+static bool is_at(const jack_port_t *port, const End *end)
+{
+    return port && jack_port_uuid(port) == end->id;
+}
+
+Standing ports_standing(const JackLink *link, const End *end)
+{
+    const Ports *ports = handover_newest(link);
+    const size_t length = strlen(link->name);
+    if (strncmp(end->name, link->name, length) != 0 || end->name[length] != ':')
+        return PORT_FOREIGN;
+    for (unsigned i = 0; i < ports->plan->inputs.count; i++)
+        if (is_at(ports->inputs[i], end))
+            return ports->is_fresh_input[i] ? PORT_FRESH : PORT_KEPT;
+    for (unsigned i = 0; i < ports->plan->outputs.count; i++)
+        if (is_at(ports->outputs[i], end))
+            return ports->is_fresh_output[i] ? PORT_FRESH : PORT_KEPT;
+    return PORT_LEAVING;
 }
 
 unsigned ports_register_missing(const JackLink *link, Ports *ports)
