@@ -29,12 +29,14 @@ _weftctl() {
     case $3 in
     play | -o | --output | --to) return ;;
     preset) _weft_offer "save load delete list" ;;
+    cables) _weft_offer "forget" ;;
+    forget) return ;;
     save | load | delete) _weft_offer "$("$1" "${daemon[@]}" preset list 2>/dev/null)" ;;
     *)
         if [[ $COMP_LINE =~ \ (get|set)\  ]]; then
             _weft_offer "$("$1" "${daemon[@]}" list 2>/dev/null | cut -d ' ' -f 1)"
         else
-            _weft_offer "get set list status watch reload play preset touchosc --to --json --help"
+            _weft_offer "get set list status watch reload play preset cables touchosc --to --json --help"
         fi
         ;;
     esac

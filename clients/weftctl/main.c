@@ -20,6 +20,8 @@ static const char usage[] =
     "  preset save|delete NAME\n"
     "  preset load NAME [SECONDS]   load it, or glide there\n"
     "  preset list\n"
+    "  cables                       the JACK connections that were made by hand\n"
+    "  cables forget [FROM TO]      stop restoring them all, or one\n"
     "  touchosc -o FILE.tosc        write a TouchOSC layout for the running chain\n"
     "\n"
     "  --to HOST:PORT   the daemon (default: 127.0.0.1:7770); several get one shared time tag\n"
@@ -37,7 +39,7 @@ static const struct {
     {"list", ctl_list, false},     {"status", ctl_status, false},
     {"watch", ctl_watch, false},   {"play", ctl_play, true},
     {"preset", ctl_preset, true},  {"touchosc", ctl_touchosc, false},
-    {"reload", ctl_reload, false},
+    {"reload", ctl_reload, false}, {"cables", ctl_cables, true},
 };
 
 bool connect_all(Invocation *invocation)

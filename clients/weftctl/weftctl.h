@@ -32,6 +32,7 @@ ExitStatus ctl_set(Invocation *invocation);
 ExitStatus ctl_play(Invocation *invocation);
 ExitStatus ctl_preset(Invocation *invocation);
 ExitStatus ctl_reload(Invocation *invocation);
+ExitStatus ctl_cables(Invocation *invocation);
 ExitStatus ctl_watch(Invocation *invocation);
 ExitStatus ctl_touchosc(Invocation *invocation);
 

@@ -111,6 +111,8 @@ static const Command *const commands[] = {
     &preset_load_command,
     &preset_delete_command,
     &preset_list_command,
+    &cables_command,
+    &cables_forget_command,
 };
 
 bool refuse_offline(Refusal *refusal)

@@ -112,6 +112,9 @@ double ping_command_answer(Control *control, bool all_sent); // returns the seco
 // status.c
 extern const Command status_command;
 
+// cables_command.c
+extern const Command cables_command, cables_forget_command;
+
 // reload_command.c
 extern const Command reload_command;
 void reload_command_serve(Control *control);

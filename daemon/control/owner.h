@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+#include "daemon/jack/pairs.h"
 #include "dsp/base/report.h"
 
 // All are in seconds. An owner that plays the engine itself may use one clock for the three.
@@ -38,4 +39,7 @@ typedef struct {
     void (*set_timer)(void *context, double seconds);
     ReloadFunction *reload;                   // it must call control_rebind()
     uint64_t (*count_dropped)(void *context); // messages that were lost before a door read them
+    const PairList *(*hand_cables)(void *context);
+    // That one, or all if `from` is NULL. Returns how many.
+    unsigned (*forget_cables)(void *context, const char *from, const char *to);
 } Owner;

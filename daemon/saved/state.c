@@ -24,7 +24,7 @@ static const double SAVE_DELAY = 0.35, RETRY_DELAY = 5;
 
 struct State {
     char path[PATH_MAX];
-    bool saves;
+    bool has_folder, saves;
     int lock; // the folder, or -1
     FileWriter *writer;
     Copies copies;
@@ -80,7 +80,7 @@ State *state_open(const char *folder, int event_fd)
     if (!folder)
         return state;
     snprintf(state->path, sizeof state->path, "%s/state.conf", folder);
-    state->saves = claim_folder(state, folder);
+    state->has_folder = state->saves = claim_folder(state, folder);
     copies_open(&state->copies, state->path, writer);
     if (lstat(state->path, &(struct stat){0}) != 0)
         return state;
@@ -99,6 +99,11 @@ State *state_open(const char *folder, int event_fd)
         move_damaged_file(state);
     }
     return state;
+}
+
+bool state_has_folder(const State *state)
+{
+    return state->has_folder;
 }
 
 double state_rate(const State *state, double otherwise)

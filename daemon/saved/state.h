@@ -11,6 +11,9 @@ State *state_open(const char *folder, int event_fd);
 // Saves what is unsaved, unless `setup` is NULL, and waits for the disk.
 void state_close(State *state, const Setup *setup);
 
+// False if there is no folder, or it is another daemon's.
+bool state_has_folder(const State *state);
+
 // The sample rate that the saved values were set at, or `otherwise`.
 double state_rate(const State *state, double otherwise);
 

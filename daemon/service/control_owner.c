@@ -52,9 +52,21 @@ static uint64_t count_dropped(void *context)
     return udp_dropped(daemon->server->udp);
 }
 
+static const PairList *hand_cables(void *context)
+{
+    const Daemon *daemon = context;
+    return &daemon->hand_cables->cables;
+}
+
+static unsigned forget_cables(void *context, const char *from, const char *to)
+{
+    return daemon_forget_cables(context, from, to);
+}
+
 bool daemon_open_control(Daemon *daemon)
 {
-    const Owner owner = {daemon, clock_now, playback, set_timer, reload, count_dropped};
+    const Owner owner = {daemon, clock_now,     playback,    set_timer,
+                         reload, count_dropped, hand_cables, forget_cables};
     daemon->control_timer = evtimer_new(daemon->loop, on_timer, daemon);
     if (daemon->control_timer)
         daemon->control =

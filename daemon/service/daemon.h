@@ -1,10 +1,11 @@
 // The running daemon. run.c starts and stops it, playing.c follows JACK, reload.c replaces the
-// configuration, serving.c keeps HTTP and Zeroconf up, and supervise.c answers to systemd. All of
-// it is on the event loop's thread.
+// configuration, remembering.c keeps the cables made by hand, serving.c keeps HTTP and Zeroconf up,
+// and supervise.c answers to systemd. All of it is on the event loop's thread.
 #pragma once
 
 #include "daemon/commands/options.h"
 #include "daemon/jack/link.h"
+#include "daemon/saved/cables_file.h"
 #include "daemon/saved/state.h"
 #include "daemon/web/web.h"
 #include "daemon/web/zeroconf.h"
@@ -38,6 +39,10 @@ typedef struct {
     JackLink *jack;
     PortNames heard_ports; // of the chain that is heard until the last reload has faded in
     unsigned unfit_rate;   // JACK's, while the chain cannot be built at it; else 0
+    HandCables *hand_cables;
+    CablesFile *cables_file;
+    unsigned given_edition; // of the hand cables, to the link
+    bool remembers;         // jack.remember, as the file of cables has it
     Supervision supervision;
     bool is_playing, is_reload_due, is_serving_due, told_realtime;
     ExitStatus status;
@@ -59,6 +64,12 @@ void daemon_fade_out(const Daemon *daemon);
 
 // reload.c: logs the result, and leaves what there is to say in `report`.
 ReloadResult daemon_reload(Daemon *daemon, Report *report);
+
+// remembering.c. Close the cables even if recalling them fails, as it does if memory runs out.
+bool daemon_recall_cables(Daemon *daemon, const char *folder);
+void daemon_tend_cables(Daemon *daemon); // on each tick, and before the link is given an engine
+unsigned daemon_forget_cables(Daemon *daemon, const char *from, const char *to); // see owner.h
+void daemon_close_cables(Daemon *daemon);
 
 // serving.c
 bool daemon_serve(Daemon *daemon); // on each tick; false, with the reason logged, on failure

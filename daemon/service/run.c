@@ -27,6 +27,7 @@ static void on_woken(evutil_socket_t fd, short what, void *context)
     (void)fd, (void)what;
     Daemon *daemon = context;
     eventfd_read(daemon->event_fd, &(eventfd_t){0});
+    daemon_tend_cables(daemon);
     daemon_follow_jack(daemon);
     do_what_waits(daemon);
 }
@@ -48,6 +49,7 @@ static void on_tick(evutil_socket_t fd, short what, void *context)
     supervise(daemon);
     do_what_waits(daemon); // a reload may be waiting for a transition
     daemon_serve(daemon);
+    daemon_tend_cables(daemon);
     state_tend(daemon->state, &daemon->setup);
 }
 
@@ -122,7 +124,8 @@ static ExitStatus start(Daemon *daemon, Report *report)
     daemon->osc = daemon->config->osc;
     daemon->state = make_loop(daemon) ? state_open(folder, daemon->event_fd) : NULL;
     daemon->presets = daemon->state ? presets_open(folder, daemon->event_fd) : NULL;
-    if (daemon->presets) {
+    if (daemon->presets &&
+        daemon_recall_cables(daemon, state_has_folder(daemon->state) ? folder : NULL)) {
         const bool loaded = load(daemon, report);
         log_report(report, daemon->options->config);
         if (!loaded)
@@ -160,6 +163,7 @@ static void shut_down(Daemon *daemon)
         setitimer(ITIMER_REAL, &(struct itimerval){.it_value = to_timeval(EXIT_DEADLINE)}, NULL);
     sd_notify(0, "STOPPING=1");
     daemon_fade_out(daemon);
+    daemon_close_cables(daemon);
     state_close(daemon->state, daemon->jack ? &daemon->setup : NULL);
     daemon_stop_serving(daemon);
     daemon_close_control(daemon);

@@ -195,6 +195,20 @@ class Daemon:
     def parameters(self):
         return json.loads(self.ctl("--json", "list").stdout)
 
+    def cables(self):
+        """Its connections, each from an output to an input."""
+        outputs = re.findall(
+            r"^(\S.*)\n\s+properties: output", self.server.run("jack_lsp", "-p"), re.MULTILINE
+        )
+        return {
+            pair
+            for pair in self.server.connections()
+            if pair[0] in outputs and any(port.startswith(f"{self.name}:") for port in pair)
+        }
+
+    def hand_cables(self):
+        return {tuple(pair) for pair in json.loads(self.ctl("--json", "cables").stdout)}
+
     def memory_kb(self, *kinds):
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return sum(int(re.search(rf"{kind}:\s*(\d+)", status)[1]) for kind in kinds or ["RssAnon"])

@@ -20,6 +20,7 @@ class PipeWire(Jack):
             **os.environ,
             "XDG_RUNTIME_DIR": str(folder),
             "PIPEWIRE_RUNTIME_DIR": str(folder),
+            "XDG_CONFIG_HOME": str(folder),
             "PIPEWIRE_REMOTE": "pipewire-0",
             "LD_LIBRARY_PATH": libraries,
             "DISABLE_RTKIT": "1",
@@ -30,9 +31,24 @@ class PipeWire(Jack):
         }
 
     def start(self):
+        extra = self.socket.parent / "pipewire/pipewire.conf.d/defaults.conf"
+        extra.parent.mkdir(parents=True, exist_ok=True)
+        extra.write_text("context.objects = [{factory = metadata args = {metadata.name = default}}]")
         self.process = subprocess.Popen(["pipewire"], env=self.env, stderr=subprocess.DEVNULL)
         wait_until(self.socket.exists)
         return self
+
+    def plug_in(self, card):
+        """A sink, as a session manager would set it up and make it the default."""
+        settings = (
+            f"factory.name=support.null-audio-sink node.name={card} media.class=Audio/Sink "
+            "object.linger=true audio.position=[FL FR] adapter.auto-port-config={mode=dsp}"
+        )
+        self.run("pw-cli", "create-node", "adapter", f"{{ {settings} }}")
+        self.choose(card)
+
+    def choose(self, card):
+        self.run("pw-metadata", "0", "default.audio.sink", f'{{"name": "{card}"}}')
 
     def force(self, name, value):
         self.run("pw-metadata", "-n", "settings", "0", f"clock.force-{name}", value)
@@ -116,4 +132,22 @@ def test_it_follows_the_true_rate_on_one_client(start, pipewire):
     assert_hum(weft.wait_for("running"), 0.5)
     assert pipewire.run("pw-link", "--id", "--output", "weft") == ports != ""
     assert "has gone" not in weft.log()
+    weft.stop()
+
+
+def test_a_cable_to_the_default_sink_follows_it_and_leaves_the_last(start, pipewire):
+    def wait_for_cable_to(card):
+        wait_until(lambda: weft.cables() == {("weft:out_1", f"{card}:playback_FL")})
+
+    pipewire.plug_in("laptop")
+    weft = start([], pipewire, jack={"connect": [["out_1", "system:playback_1"]], "remember": True})
+    wait_for_cable_to("laptop")
+    pipewire.plug_in("dac")
+    wait_for_cable_to("dac")
+    pipewire.run("pw-cli", "destroy", "dac")
+    pipewire.choose("laptop")
+    wait_for_cable_to("laptop")
+    pipewire.plug_in("dac")
+    wait_for_cable_to("dac")
+    assert not weft.hand_cables()
     weft.stop()

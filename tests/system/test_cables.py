@@ -1,0 +1,196 @@
+"""The right cables, at every moment. A second weftd stands in for an amplifier."""
+import signal
+
+import pytest
+
+from support.live import wait_until
+
+# Steady levels of opposite signs, so that a single sample shows whose signal it is.
+LOW = {"name": "low", "type": "sine", "amplitude": 0, "offset": 0.5}
+HIGH = {"name": "high", "type": "sine", "amplitude": 0, "offset": -0.25}
+ONE, TWO = "system:playback_1", "system:playback_2"
+STRAIGHT = {("weft:out_1", ONE), ("weft:out_2", TWO)}
+CROSSED = {("weft:out_1", TWO), ("weft:out_2", ONE)}
+MICROPHONE = ("system:capture_1", "weft:in_1")
+
+
+def wiring(*pairs, **others):
+    return {"connect": [list(pair) for pair in pairs], **others}
+
+
+def reload(weft, modules=(), **others):
+    weft.write_config(list(modules), **others)
+    weft.ctl("reload")
+
+
+def restart(weft):
+    weft.stop()
+    weft.start().wait_for("running")
+
+
+def restart_jack(weft):
+    weft.server.kill(signal.SIGTERM)
+    weft.wait_for("waiting").server.start()
+    weft.wait_for("running")
+
+
+def patch(weft, *pair):
+    weft.server.run("jack_connect", *pair)
+    wait_until(lambda: pair in weft.hand_cables())
+
+
+@pytest.fixture
+def amp(play):
+    return play([], jack={"name": "amp"}, options=["--no-state"])
+
+
+def test_cables_follow_aliases_when_a_card_returns_with_its_ports_swapped(play, amp, jack):
+    def give_aliases(woofer, tweeter):
+        jack.run("jack_alias", woofer, "box:woofer")
+        jack.run("jack_alias", tweeter, "box:tweeter")
+        wait_until(lambda: weft.cables() == {("weft:out_1", woofer), ("weft:out_2", tweeter)})
+
+    weft = play([], jack=wiring(("out_1", "box:woofer"), ("out_2", "box:tweeter"), remember=True))
+    give_aliases("amp:in_1", "amp:in_2")
+    restart(amp)
+    give_aliases("amp:in_2", "amp:in_1")
+
+    jack.run("jack_alias", "-u", "amp:in_2", "box:woofer")  # JACK tells nobody of these
+    jack.run("jack_alias", "-u", "amp:in_1", "box:tweeter")
+    give_aliases("amp:in_1", "amp:in_2")
+    assert not weft.hand_cables() and not (weft.folder / "state/cables.conf").exists()
+
+
+@pytest.mark.parametrize("high, low", [("out_1", "out_2"), ("new", "out_2")])
+def test_no_sample_takes_the_wrong_way_while_a_reload_swaps_chain_and_cables(play, amp, high, low):
+    weft = play(
+        [LOW, HIGH],
+        output=["low", "high"],
+        jack=wiring(("out_1", "amp:in_1"), ("out_2", "amp:in_2")),
+    )
+    with amp.record() as take:
+        reload(
+            weft,
+            [LOW, HIGH, {"type": "delay", "in": ["high", "low"], "delay": 9600}],
+            jack=wiring((low, "amp:in_1"), (high, "amp:in_2"), outputs=[high, low]),
+        )
+        wanted = {(f"weft:{low}", "amp:in_1"), (f"weft:{high}", "amp:in_2")}
+        wait_until(lambda: weft.cables() == wanted)
+        end = take.settled(0.05)
+    woofer, tweeter = take.sound.T
+    assert woofer.min() >= 0 and tweeter.max() <= 0
+    assert take.sound[end].mean(axis=0) == pytest.approx([0.5, -0.25])
+
+
+def test_renaming_a_port_or_naming_it_otherwise_leaves_no_gap(play, amp):
+    weft = play([LOW], jack=wiring(("out_1", "amp:in_1")))
+    with amp.record() as take:
+        for name, other in (("left", "amp:in_1"), ("left", "a*:in_1")):
+            reload(weft, [LOW], jack=wiring((name, other), outputs=[name]))
+            wait_until(lambda: weft.cables() == {("weft:left", "amp:in_1")})
+            take.wait(0.1)
+    assert take.sound[:, 0] == pytest.approx(0.5, abs=1e-6)
+
+
+def test_a_corrected_pair_stays_corrected_and_a_cable_by_hand_stays(start, own_jack):
+    weft = start([], own_jack.start(), jack=wiring(*CROSSED))
+    patch(weft, *MICROPHONE)
+    reload(weft, jack=wiring(*STRAIGHT))
+    wait_until(lambda: weft.cables() == STRAIGHT | {MICROPHONE})
+    restart_jack(weft)
+    assert weft.cables() == STRAIGHT | {MICROPHONE}
+    restart(weft)
+    assert weft.cables() == STRAIGHT and not (weft.folder / "state/cables.conf").exists()
+    weft.stop()
+
+
+def test_a_pattern_connects_the_one_port_that_it_fits(play, amp, jack):
+    weft = play(
+        [],
+        jack=wiring(
+            ("out_1", "am*:*_1"),  # amp:out_1 is no input
+            ("out_2", "system:playback_?"),
+            ("out_2", "system:playback_*"),
+            ("out_2", "system:[p]layback_2*"),
+            ("*capture*2", "in_*1"),
+        ),
+    )
+    steady = {("system:capture_2", "weft:in_1")}
+    assert weft.cables() == steady | {("weft:out_1", "amp:in_1")}
+    assert weft.log().count("system:playback_* fits several ports") == 1
+
+    other = play([], jack={"name": "amber"}, options=["--no-state"])
+    wait_until(lambda: weft.cables() == steady and "am*:*_1 fits several" in weft.log())
+    amp.stop()
+    wait_until(lambda: weft.cables() == steady | {("weft:out_1", "amber:in_1")})
+    other.stop()
+    assert not weft.hand_cables()
+
+
+def test_cables_by_hand_are_remembered_until_they_are_pulled_or_forgotten(play, jack):
+    weft = play([], jack={"remember": True, "inputs": ["in_1", "in_*"]})
+    kept = {MICROPHONE, ("system:capture_2", "weft:in_*")}
+    for pair in kept | STRAIGHT:
+        patch(weft, *pair)
+    jack.run("jack_disconnect", "weft:out_1", ONE)
+    weft.ctl("cables", "forget", "weft:out_2", TWO)
+    wait_until(lambda: weft.hand_cables() == kept)
+    assert ("weft:out_2", TWO) in weft.cables()
+    assert "system:capture_1 -> weft:in_1\n" in weft.ctl("cables").stdout
+    assert "no such cable" in weft.ctl("cables", "forget", ONE, TWO, status=1).stderr
+    weft.ctl("cables", "forget", TWO, status=2)
+
+    restart(weft)
+    assert weft.cables() == weft.hand_cables() == kept
+    weft.ctl("cables", "forget")
+    restart(weft)
+    assert not weft.cables() and not weft.hand_cables()
+
+
+def test_a_cable_by_hand_gives_way_when_the_file_comes_to_feed_its_port(play, jack):
+    weft = play([], jack=wiring(("out_1", ONE), remember=True))
+    beside, displaced = ("weft:out_2", ONE), ("weft:out_1", TWO)
+    patch(weft, *beside)
+    patch(weft, *displaced)
+    weft.write_config([], jack=wiring(*STRAIGHT, remember=True))
+    restart(weft)
+    assert weft.cables() == STRAIGHT | {beside}
+    wait_until(lambda: weft.hand_cables() == {beside})
+    assert f"jack.connect now feeds {TWO}" in weft.log()
+
+
+def test_a_pair_that_is_swapped_by_hand_is_never_added_to_the_configured_one(play, jack):
+    weft = play([], jack=wiring(*STRAIGHT, remember=True))
+    for pair in CROSSED:
+        patch(weft, *pair)
+    for pair in STRAIGHT:
+        jack.run("jack_disconnect", *pair)
+    wait_until(lambda: "beside = (\n)" in (weft.folder / "state/cables.conf").read_text())
+    assert weft.cables() == CROSSED
+    restart(weft)
+    assert weft.cables() == STRAIGHT
+
+
+def test_the_file_of_cables_keeps_any_name_and_needs_no_jack(start, tmp_path):
+    odd = 'a "b\\c"\u00a0\u00e4:in'
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/cables.conf").write_text(
+        r'version = 1; cables = (["out_1", "a \"b\\c\"\xC2\xA0\xC3\xA4:in"], ["x:y", "in_1"]);'
+    )
+    weft = start([], jack={"remember": True})
+    assert not start([], jack={"remember": True}).hand_cables()  # the folder is the first one's
+    weft.ctl("cables", "forget", "x:y", "weft:in_1")
+    weft.stop()
+    weft.write_config([], jack={"remember": True, "name": "renamed"})
+    assert weft.start().hand_cables() == {("renamed:out_1", odd)}
+    reload(weft, jack={"name": "renamed"})
+    wait_until(lambda: not (tmp_path / "state/cables.conf").exists())
+
+
+@pytest.mark.parametrize("text", ["cables = (", 'cables = (["a:b"]);', "version = 2;"])
+def test_a_file_of_cables_that_cannot_be_used_is_kept(start, tmp_path, text):
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/cables.conf").write_text(text)
+    weft = start([], jack={"remember": True})
+    assert not weft.hand_cables() and "cables.conf:1:" in weft.log()
+    assert (tmp_path / "state/cables.conf.damaged-1").read_text() == text
