@@ -119,7 +119,7 @@ bool bundle_apply(Control *control, const Origin *origin, const Message *message
         return false;
     }
     feedback_note_changes(&control->feedback);
-    changes_commit(control);
+    control_commit_changes(control);
     for (unsigned i = 0; i < count; i++)
         act(&(Request){control, origin, &messages[i], NULL}, control->exact[i]);
     return true;

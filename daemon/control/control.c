@@ -7,9 +7,9 @@
 // No packet holds more messages, so only a script's bundle makes `exact` grow.
 enum { FIRST_EXACT_ROOM = 8192 };
 
-bool control_hear(Control *control, const Origin *origin)
+bool control_accept_packet(Control *control, const Origin *origin)
 {
-    if (!control_accept(control, origin))
+    if (!control_accept_connection(control, origin))
         return false;
     feedback_hear(&control->feedback, origin);
     return true;
@@ -18,7 +18,7 @@ bool control_hear(Control *control, const Origin *origin)
 void control_receive(Control *control, const Origin *origin, const Message *messages,
                      unsigned count)
 {
-    if (!control_accept(control, origin))
+    if (!control_accept_connection(control, origin))
         return;
     control->received += count;
     timing_take(control, origin, messages, count);
@@ -31,7 +31,7 @@ double control_settle(Control *control)
     preset_commands_collect(control);
     double wait = timing_release(control);
     reload_command_serve(control);
-    wait = fmin(wait, changes_settle(control, &all_sent));
+    wait = fmin(wait, control_settle_changes(control, &all_sent));
     wait = fmin(wait, feedback_send(&control->feedback));
     wait = fmin(wait, ping_command_answer(control, all_sent));
     if (control->parts.owner.set_timer)
@@ -39,13 +39,13 @@ double control_settle(Control *control)
     return wait;
 }
 
-void control_listen(Control *control, const Origin *origin, const char *address, bool send_now)
+void control_watch(Control *control, const Origin *origin, const char *address, bool send_now)
 {
     if (control_allows(control, origin))
         feedback_listen(&control->feedback, origin, address, send_now);
 }
 
-void control_ignore(Control *control, const Origin *origin, const char *address)
+void control_unwatch(Control *control, const Origin *origin, const char *address)
 {
     feedback_ignore(&control->feedback, origin, address);
 }

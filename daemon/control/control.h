@@ -47,11 +47,11 @@ bool control_engine_has_room(const Control *control);
 bool control_allows(const Control *control, const Origin *origin);
 
 // The same, for a new connection: a refusal is counted and logged.
-bool control_accept(Control *control, const Origin *origin);
+bool control_accept_connection(Control *control, const Origin *origin);
 
 // The same, for each packet, before it is decoded. It also keeps the sender's subscription fresh,
 // or starts one at osc.feedbackPort.
-bool control_hear(Control *control, const Origin *origin);
+bool control_accept_packet(Control *control, const Origin *origin);
 
 // Takes messages that came together, in order of time. Those that are due are applied now, all or
 // none, and the rest are copied to wait for their time. The Setup may be replaced meanwhile.
@@ -69,9 +69,9 @@ void control_log_refusal(Control *control, const Origin *origin, const char *add
 void control_send(const Control *control, const Origin *to, const Message *message);
 LineState control_line_state(const Control *control, const Origin *to);
 
-// Starts or stops feedback for one address. After control_rebind(), listen again with `send_now`.
-void control_listen(Control *control, const Origin *origin, const char *address, bool send_now);
-void control_ignore(Control *control, const Origin *origin, const char *address);
+// Starts or stops feedback for one address. After control_rebind(), watch again with `send_now`.
+void control_watch(Control *control, const Origin *origin, const char *address, bool send_now);
+void control_unwatch(Control *control, const Origin *origin, const char *address);
 
 // Call before a sink is freed, if the core lives on. Its timed bundles still apply, unanswered.
 void control_forget_sink(Control *control, const Sink *sink);

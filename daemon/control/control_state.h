@@ -76,15 +76,15 @@ double timing_lead(Playback playback);
 #define FULL_RING_RETRY 0.001 // seconds
 
 // Commits the store's transaction. The engine gets it with the next of the two calls below.
-void changes_commit(Control *control);
+void control_commit_changes(Control *control);
 
 // Sends what is committed, to take effect at `time`: an ENGINE_TIME, or AT_ONCE. If the ring is
-// full, it is left to changes_settle().
-void changes_send(Control *control, double time);
+// full, it is left to control_settle_changes().
+void control_send_changes(Control *control, double time);
 
 // Sends what is committed, and a glide's step if one is due. Returns the seconds until it should be
 // called again, and sets `*all_sent` to whether every commit is on its way.
-double changes_settle(Control *control, bool *all_sent);
+double control_settle_changes(Control *control, bool *all_sent);
 
 void control_read_meter(const Control *control, Module *module);
 

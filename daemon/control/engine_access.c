@@ -6,7 +6,7 @@ bool control_engine_has_room(const Control *control)
     return setup_has_room(control->parts.setup);
 }
 
-void changes_commit(Control *control)
+void control_commit_changes(Control *control)
 {
     setup_commit(control->parts.setup, control_clock(control, STEADY_TIME));
 }
@@ -20,12 +20,12 @@ static Flush flush_changes(Control *control, double time)
     return setup_flush(control->parts.setup, time);
 }
 
-void changes_send(Control *control, double time)
+void control_send_changes(Control *control, double time)
 {
     flush_changes(control, time);
 }
 
-double changes_settle(Control *control, bool *all_sent)
+double control_settle_changes(Control *control, bool *all_sent)
 {
     const Setup *setup = control->parts.setup;
     const double step = setup_step_glide(setup, control_clock(control, STEADY_TIME));

@@ -13,7 +13,7 @@ bool control_allows(const Control *control, const Origin *origin)
     return origin->local_name || osc_config_allows(control->parts.osc, &origin->host);
 }
 
-bool control_accept(Control *control, const Origin *origin)
+bool control_accept_connection(Control *control, const Origin *origin)
 {
     if (control_allows(control, origin))
         return true;

@@ -8,12 +8,12 @@ static const double MARGIN = 0.015;
 
 static void release(Control *control, const Waiting *bundle, bool is_running)
 {
-    changes_send(control, AT_ONCE); // earlier changes must not wait for this bundle's time
+    control_send_changes(control, AT_ONCE); // earlier changes must not wait for this bundle's time
     const bool has_room = control_engine_has_room(control);
     if (bundle_apply(control, &bundle->origin, bundle->messages, bundle->count) && is_running &&
         has_room) {
         const double now = control_clock(control, ENGINE_TIME);
-        changes_send(control, now + (bundle->time - control_clock(control, TAG_TIME)));
+        control_send_changes(control, now + (bundle->time - control_clock(control, TAG_TIME)));
     }
 }
 

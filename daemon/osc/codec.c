@@ -4,7 +4,7 @@ void codec_receive(Codec *codec, const Origin *origin, const void *bytes, size_t
 {
     Packet *packet = &codec->packet;
     Refusal refusal;
-    if (!control_hear(codec->control, origin))
+    if (!control_accept_packet(codec->control, origin))
         return;
     if (packet_decode(packet, bytes, size, &refusal))
         control_receive(codec->control, origin, packet->messages, packet->count);

@@ -23,7 +23,7 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
     const Listeners *listeners = context;
     const Origin origin = socket_far_end(listeners->sink, fd, address);
     tune_socket(fd);
-    if (!control_accept(listeners->control, &origin) ||
+    if (!control_accept_connection(listeners->control, &origin) ||
         !listeners->take_connection(listeners->context, fd, origin))
         close(fd);
 }

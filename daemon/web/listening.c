@@ -30,7 +30,7 @@ static void listen_to(Web *web, Socket *socket, const char *path)
                        "the limit of 16384 paths is reached; send /weft/subscribe instead");
     } else {
         json_object_set_new(socket_paths(socket), path, json_true());
-        control_listen(web->control, socket_origin(socket), path, false);
+        control_watch(web->control, socket_origin(socket), path, false);
         if (!evtimer_pending(web->ticker, NULL)) {
             status_read(web->control, web->told);
             listening_tick(-1, 0, web);
@@ -40,7 +40,7 @@ static void listen_to(Web *web, Socket *socket, const char *path)
 
 void listening_command(Web *web, Socket *socket, const char *text, size_t size)
 {
-    if (!control_hear(web->control, socket_origin(socket)))
+    if (!control_accept_packet(web->control, socket_origin(socket)))
         return;
     json_t *message = json_loadb(text, size, 0, NULL);
     const char *command = json_string_value(json_object_get(message, "COMMAND"));
@@ -49,7 +49,7 @@ void listening_command(Web *web, Socket *socket, const char *text, size_t size)
         listen_to(web, socket, path);
     } else if (command && path && strcmp(command, "IGNORE") == 0) {
         json_object_del(socket_paths(socket), path);
-        control_ignore(web->control, socket_origin(socket), path);
+        control_unwatch(web->control, socket_origin(socket), path);
     } else {
         refuse_command(
             web, socket, "",
@@ -132,6 +132,6 @@ void listening_rebind(Web *web)
         json_t *paths = socket_paths(socket);
         socket_send_text(socket, "{\"COMMAND\":\"PATH_CHANGED\",\"DATA\":\"/\"}");
         for (void *at = json_object_iter(paths); at; at = json_object_iter_next(paths, at))
-            control_listen(web->control, socket_origin(socket), json_object_iter_key(at), true);
+            control_watch(web->control, socket_origin(socket), json_object_iter_key(at), true);
     }
 }
