@@ -17,9 +17,8 @@ typedef struct {
 typedef struct {
     const Sink *sink;
     uint64_t connection; // tells apart the door's connections; a number is never used again
-    // What the log calls a sender that is not on the network, such as "the script". Such a sender
-    // is always allowed. NULL for all others, which have the rest.
-    const char *local_name;
+    bool is_local;       // not on the network: it is always allowed, and has no host, port or path
+    const char *name;    // of a local sender, for the log: such as "the script"
     Host host;
     unsigned port;
     ReturnPath path;

@@ -10,7 +10,7 @@ static const double LOG_INTERVAL = 10; // seconds
 
 bool control_allows(const Control *control, const Origin *origin)
 {
-    return origin->local_name || osc_config_allows(control->parts.osc, &origin->host);
+    return origin->is_local || osc_config_allows(control->parts.osc, &origin->host);
 }
 
 bool control_accept_connection(Control *control, const Origin *origin)
@@ -46,8 +46,7 @@ void control_log_refusal(Control *control, const Origin *origin, const char *add
     control->refused++;
     if (!is_page && !origin->sink->notice && may_log(control))
         log_warning("refused %.80s from %s: %s", *address ? address : "a packet",
-                    origin->local_name ? origin->local_name : host_text(&origin->host).text,
-                    reason);
+                    origin->is_local ? origin->name : host_text(&origin->host).text, reason);
 }
 
 void control_refuse(Control *control, const Origin *origin, const char *address, const char *reason)

@@ -92,7 +92,7 @@ static void send_bundle(Player *player)
     const Script *script = player->parts.script;
     const Message *bundle = script->messages + player->next;
     const unsigned count = messages_at_one_time(bundle, script->count - player->next);
-    const Origin origin = {&player->sink, player->next, .local_name = "the script"};
+    const Origin origin = {&player->sink, player->next, .is_local = true, .name = "the script"};
     player->line_time = bundle->time;
     player->next += count;
     control_receive(player->control, &origin, bundle, count);

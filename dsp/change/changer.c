@@ -145,7 +145,7 @@ void changer_send(Changer *changer, Orders orders, double time)
         const size_t receipt = engine_retune(
             changer->engine, time, order->module,
             (Retuning){tuning->bytes, tuning->bypass, is_retuned, order->span.length});
-        timeline_keep(timeline, order->module, time, receipt);
+        timeline_keep_pending(timeline, order->module, time, receipt);
         if (setpoint->is_unsent && tuning_equal(module, tuning, setpoint->wanted)) {
             setpoint->is_unsent = false;
             changer->unsent_count--;

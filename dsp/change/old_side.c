@@ -179,7 +179,7 @@ static void send_cuts(Work *work, Orders cuts)
         engine_retune_old(
             work->sending.engine, work->sending.time, cut->module,
             (Retuning){cut->tuning->bytes, cut->tuning->bypass, true, cut->span.length});
-        timeline_keep(change->timeline, cut->module, work->sending.time, 0);
+        timeline_keep(change->timeline, cut->module);
         work->has_sent_cuts = true;
     }
 }
@@ -310,7 +310,7 @@ static bool note_kept(Timeline *old, Sending sending, Orders orders)
         are_all_kept &= match.is_kept;
         order.module = (unsigned)match.twin;
         if (match.is_kept && timeline_try(old, order))
-            timeline_keep(old, order.module, sending.time, 0);
+            timeline_keep(old, order.module);
     }
     return are_all_kept;
 }

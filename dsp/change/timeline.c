@@ -102,8 +102,12 @@ static void place_levels(Move *move, const Move *last, const Module *module, Spa
 // Works out all that follows from the move's tuning and span.
 static void place(Move *move, const Move *last, const Module *module)
 {
-    *move = (Move){move->tuning, move->span, .settled_at = last->settled_at,
-                   .receipt = move->receipt, .time = move->time};
+    *move = (Move){move->tuning,
+                   move->span,
+                   .settled_at = last->settled_at,
+                   .is_pending = move->is_pending,
+                   .receipt = move->receipt,
+                   .time = move->time};
     memcpy(move->ramps, last->ramps, (module->level_count + 1) * sizeof(Ramp));
     const Span span = place_bypass(move, last, module);
     place_shape(move, last, module, span);
@@ -232,7 +236,7 @@ static void merge_moves(const Move *first, Move *second, uint64_t until, const M
     second->shortens_fades |= first->shortens_fades;
     second->directions |= first->directions;
     second->levels_jump = false;
-    second->receipt = 0;
+    second->is_pending = false;
 }
 
 // Under a dragged fader, the older that moves are, the more time each stands for.
@@ -255,18 +259,11 @@ static void thin_out(Track *track, const Module *module)
 // A delay that is made longer plays old sound again, so moves are kept for longer than any delay.
 enum { KEPT_SECONDS = 120 };
 
-void timeline_keep(Timeline *timeline, unsigned index, double time, size_t receipt)
+void timeline_keep(Timeline *timeline, unsigned index)
 {
     const Module *module = &timeline->chain->modules[index];
     Track *track = &timeline->tracks[index];
-    Move *move = track->moves[track->count - 1];
-    const Move *last = track->moves[track->count - 2];
-    move->time = time;
-    move->receipt = receipt;
-    if (last->receipt && last->time == time && track->count > 2) { // it will never be heard
-        remove_move(track, track->count - 2);
-        place(move, track->moves[track->count - 2], module);
-    }
+    const Move *move = track_last(track);
     while (track->count > 2 &&
            (double)track->moves[1]->end + KEPT_SECONDS * module->rate < (double)move->span.start)
         remove_move(track, 0);
@@ -274,19 +271,31 @@ void timeline_keep(Timeline *timeline, unsigned index, double time, size_t recei
         thin_out(track, module);
 }
 
+void timeline_keep_pending(Timeline *timeline, unsigned index, double time, size_t receipt)
+{
+    Track *track = &timeline->tracks[index];
+    Move *move = track->moves[track->count - 1];
+    const Move *last = track->moves[track->count - 2];
+    move->is_pending = true;
+    move->time = time;
+    move->receipt = receipt;
+    if (last->is_pending && last->time == time && track->count > 2) { // it will never be heard
+        remove_move(track, track->count - 2);
+        place(move, track->moves[track->count - 2], &timeline->chain->modules[index]);
+    }
+    timeline_keep(timeline, index);
+}
+
 static void follow_track(Track *track, const Module *module, const Engine *engine, uint64_t now)
 {
     unsigned first = track->count;
-    while (first > 1 && track->moves[first - 1]->receipt)
+    while (first > 1 && track->moves[first - 1]->is_pending)
         first--;
     for (unsigned i = first; i < track->count; i++) {
         Move *move = track->moves[i];
         uint64_t start = now;
-        if (engine_has_taken(engine, move->receipt, &start))
-            move->receipt = 0;
-        else
-            start = now;
-        start = later(start, track->moves[i - 1]->span.start);
+        move->is_pending = !engine_has_taken(engine, move->receipt, &start);
+        start = later(move->is_pending ? now : start, track->moves[i - 1]->span.start);
         if (start != move->span.start || i > first) {
             move->span.start = start;
             place(move, track->moves[i - 1], module);
@@ -297,7 +306,7 @@ static void follow_track(Track *track, const Module *module, const Engine *engin
 void timeline_follow(Timeline *timeline, const Engine *engine, uint64_t now)
 {
     for (unsigned i = 0; i < timeline->chain->module_count; i++)
-        if (track_last(&timeline->tracks[i])->receipt)
+        if (track_last(&timeline->tracks[i])->is_pending)
             follow_track(&timeline->tracks[i], &timeline->chain->modules[i], engine, now);
 }
 
@@ -305,7 +314,7 @@ void timeline_forget_receipts(Timeline *timeline)
 {
     for (unsigned i = 0; i < timeline->chain->module_count; i++)
         for (unsigned k = 0; k < timeline->tracks[i].count; k++)
-            timeline->tracks[i].moves[k]->receipt = 0;
+            timeline->tracks[i].moves[k]->is_pending = false;
 }
 
 void timeline_inherit(Timeline *timeline, Timeline *old)

@@ -24,7 +24,8 @@ typedef struct {
     bool shortens_fades;    // the fades of earlier shapes
     bool levels_jump;       // the levels jump, and the fade of the shape makes up for that
     uint64_t settled_at;    // see Unit
-    size_t receipt;         // while the audio thread has yet to take it; else 0
+    bool is_pending;        // the audio thread has yet to take it
+    size_t receipt;         // for asking the engine whether it has
     double time;            // that it was sent for
     Ramp ramps[];           // each level, and then the bypass
 } Move;
@@ -72,7 +73,10 @@ typedef struct {
 // MOST_TRIED on a track. False if memory runs out.
 MUST_USE bool timeline_try(Timeline *timeline, Order order);
 void timeline_take_back(Timeline *timeline, unsigned module);
-void timeline_keep(Timeline *timeline, unsigned module, double time, size_t receipt);
+void timeline_keep(Timeline *timeline, unsigned module);
+
+// Keeps it as pending: timeline_follow() will find out when the audio thread took it.
+void timeline_keep_pending(Timeline *timeline, unsigned module, double time, size_t receipt);
 
 // The same for a list. It returns how many it has tried, which is fewer if memory runs out.
 unsigned timeline_try_all(Timeline *timeline, const Order *orders, unsigned count);

@@ -47,7 +47,7 @@ typedef struct {
 // These put a command in the ring, to take effect at `time`, but not before those put there
 // earlier. The audio thread sees nothing until engine_publish(), so all that is sent for one time
 // lands on one sample.
-// This one returns a receipt, which is never 0.
+// This one returns a receipt, for engine_has_taken().
 size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retuning);
 // Begins a transition to a new graph of the same chain. There must be none under way.
 MUST_USE bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan,

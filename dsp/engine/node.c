@@ -40,7 +40,7 @@ static const Reaction REACTIONS[BYPASS_STATE_COUNT][2] = {
 
 static BypassState bypass_state(const Unit *unit, uint64_t now)
 {
-    if (unit->comeback.length)
+    if (unit->is_coming_back)
         return COMING_BACK;
     return ramp_at(&unit->bypass, now) == 1 ? BYPASSED : HEARD;
 }
@@ -72,9 +72,9 @@ void node_receive(Node *node, bool bypass, bool is_retuned, Span span)
         const uint64_t begin = end_of_wait(unit, now);
         unit->settled_at = (begin > now ? begin : now) + quick + node->times.settling;
     }
-    const bool waits = reaction.waits_to_return && quick && now < unit->settled_at;
-    unit->comeback = (Span){unit->settled_at, waits ? span.length : 0};
-    if (!bypass && !waits)
+    unit->is_coming_back = reaction.waits_to_return && quick && now < unit->settled_at;
+    unit->comeback = (Span){unit->settled_at, span.length};
+    if (!bypass && !unit->is_coming_back)
         ramp_to(&unit->bypass, 0, span);
 }
 
@@ -157,12 +157,12 @@ __attribute__((noinline)) static void run_changing(Node *node, uint64_t now, uns
     while (count) {
         if (unit->is_waiting && now >= end_of_wait(unit, now))
             retune(node, now);
-        if (unit->comeback.length && now >= unit->comeback.start) {
+        if (unit->is_coming_back && now >= unit->comeback.start) {
             ramp_to(&unit->bypass, 0, unit->comeback);
-            unit->comeback.length = 0;
+            unit->is_coming_back = false;
         }
         unsigned part = count_before(end_of_wait(unit, now), now, count);
-        part = unit->comeback.length ? count_before(unit->comeback.start, now, part) : part;
+        part = unit->is_coming_back ? count_before(unit->comeback.start, now, part) : part;
         process(node, now, offset, part);
         now += part;
         offset += part;

@@ -23,7 +23,8 @@ typedef struct {
     unsigned smoothing; // samples, for that tuning
     Ramp fade, bypass;
     uint64_t settled_at; // when the sound of older tunings will have left the module
-    Span comeback;       // the fade out of bypass, while it waits for that; else its length is 0
+    bool is_coming_back; // it is to leave bypass then
+    Span comeback;       // the fade with which it will
     History dry_history; // delays what bypass lets through by the latency
 
     // The control thread's own.

@@ -38,8 +38,8 @@ static unsigned send_changes(Control *control, const Script *script, unsigned fi
     unsigned end = first;
     while (end < script->count && script->messages[end].time <= time)
         end++;
-    control_receive(control, &(Origin){&sink, .local_name = "the script"}, script->messages + first,
-                    end - first);
+    control_receive(control, &(Origin){&sink, .is_local = true, .name = "the script"},
+                    script->messages + first, end - first);
     control_settle(control);
     return end;
 }

@@ -145,7 +145,7 @@ START_TEST(a_door_off_the_network_is_always_heard_and_gets_feedback)
     Bench bench;
     bench_open(&bench);
     bench.osc.feedback_port = 9000;
-    const Origin knob = {&bench.sink, .local_name = "a knob"};
+    const Origin knob = {&bench.sink, .is_local = true, .name = "a knob"};
     ck_assert(control_accept_packet(bench.control, &knob));
     control_watch(bench.control, &knob, "/sine/freq/norm", false);
     send_one(&bench, tablet_of(&bench), "/sine/offset", 1, 0);
