@@ -34,6 +34,13 @@ static bool steer(Ramp *ramp, double target, uint64_t now, Span span)
     return true;
 }
 
+static BypassState foreseen_state(const Ramp *bypass, uint64_t now)
+{
+    if (bypass->to == 0 && bypass->span.start > now)
+        return BYPASS_COMING_BACK;
+    return ramp_value(bypass, (double)now) == 1 ? BYPASS_BYPASSED : BYPASS_HEARD;
+}
+
 // This follows node_receive(). Returns when the rest of the tuning is taken, and how fast.
 static Span place_bypass(Move *move, const Move *last, const Module *module)
 {
@@ -43,17 +50,17 @@ static Span place_bypass(Move *move, const Move *last, const Module *module)
     const bool bypass = move->tuning->bypass;
     Ramp *ramp = &move->ramps[module->level_count];
     const bool is_bypassed = ramp_value(ramp, (double)now) == 1;
-    const bool is_coming_back = !bypass && ramp->to == 0 && ramp->span.start > now;
+    const BypassReaction reaction = bypass_reaction(foreseen_state(ramp, now), bypass);
 
-    Span rest = {now, is_bypassed || bypass ? quick : move->span.length};
+    Span rest = {now, reaction.is_quick ? quick : move->span.length};
     if (bypass && steer(ramp, 1, now, move->span) && !is_bypassed)
         move->parts |= MOVES_BYPASS;
     if (bypass && !is_bypassed)
         rest.start = span_end(ramp->span);
-    if (!is_coming_back && !(tuning_same_levels(module, last->tuning, move->tuning) &&
-                             tuning_same_shape(module, last->tuning, move->tuning)))
+    if (reaction.restarts_wait && !(tuning_same_levels(module, last->tuning, move->tuning) &&
+                                    tuning_same_shape(module, last->tuning, move->tuning)))
         move->settled_at = rest.start + quick + times.settling;
-    const uint64_t back = is_bypassed && quick ? later(now, move->settled_at) : now;
+    const uint64_t back = reaction.waits_to_return && quick ? later(now, move->settled_at) : now;
     if (!bypass && steer(ramp, 0, now, (Span){back, move->span.length}))
         move->parts |= MOVES_BYPASS;
     return rest;

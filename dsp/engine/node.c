@@ -4,45 +4,11 @@
 
 #include "dsp/base/maths.h"
 
-static const double SETTLING = 0.08; // seconds that filters are given
-
-BypassTimes bypass_times(const Module *module)
-{
-    if (!module->type->lingers)
-        return (BypassTimes){0};
-    return (BypassTimes){(unsigned)ceil(QUICK_FADE * module->rate),
-                         2 * module->latency + (unsigned)(SETTLING * module->rate)};
-}
-
-// A value that is not heard before a change, or not after it, must not be heard during it. So a
-// module is retuned only once it is bypassed, and comes back only once it has settled.
-typedef enum {
-    HEARD, // also on its way into bypass, or out of it
-    BYPASSED,
-    COMING_BACK, // still bypassed, until it has settled
-    BYPASS_STATE_COUNT,
-} BypassState;
-
-// What a unit does when it is told to be in bypass, or out of it.
-typedef struct {
-    bool is_quick;        // nobody will hear the tuning change, so it need not be smoothed for long
-    bool restarts_wait;   // a new tuning needs the whole time to settle
-    bool waits_to_return; // it leaves bypass only once it has settled
-} Reaction;
-
-// From COMING_BACK it leaves bypass at the time first planned, even if more changes arrive.
-static const Reaction REACTIONS[BYPASS_STATE_COUNT][2] = {
-    [HEARD] = {{.restarts_wait = true}, {.is_quick = true, .restarts_wait = true}},
-    [BYPASSED] = {{true, true, true}, {.is_quick = true, .restarts_wait = true}},
-    [COMING_BACK] = {{.is_quick = true, .waits_to_return = true},
-                     {.is_quick = true, .restarts_wait = true}},
-};
-
 static BypassState bypass_state(const Unit *unit, uint64_t now)
 {
     if (unit->is_coming_back)
-        return COMING_BACK;
-    return ramp_at(&unit->bypass, now) == 1 ? BYPASSED : HEARD;
+        return BYPASS_COMING_BACK;
+    return ramp_at(&unit->bypass, now) == 1 ? BYPASS_BYPASSED : BYPASS_HEARD;
 }
 
 // A tuning waits for the end of a crossfade, and then for the end of the way into bypass.
@@ -58,11 +24,11 @@ void node_receive(Node *node, bool bypass, bool is_retuned, Span span)
     Unit *unit = node->unit;
     const uint64_t now = span.start;
     const BypassState state = bypass_state(unit, now);
-    const Reaction reaction = REACTIONS[state][bypass];
+    const BypassReaction reaction = bypass_reaction(state, bypass);
     const unsigned quick = smaller(span.length, node->times.quick);
 
     if (now < span_end(unit->fade.span)) // a change waits for no fade slower than its own
-        ramp_to(&unit->fade, 1, (Span){now, state == HEARD ? span.length : quick});
+        ramp_to(&unit->fade, 1, (Span){now, state == BYPASS_HEARD ? span.length : quick});
     unit->smoothing = reaction.is_quick ? quick : span.length;
     unit->is_waiting = node->type->retune != NULL;
     if (bypass)

@@ -2,18 +2,8 @@
 // graph.c sets it up.
 #pragma once
 
-#include "dsp/module/module.h"
+#include "dsp/engine/bypass.h"
 #include "dsp/parts/history.h"
-
-#define QUICK_FADE 0.02 // seconds: a fade that makes no click
-
-// In samples, for a type that lingers; both are 0 for any other.
-typedef struct {
-    unsigned quick;    // for a change that nobody hears
-    unsigned settling; // after that, for the sound of the old values to leave the module
-} BypassTimes;
-
-BypassTimes bypass_times(const Module *module);
 
 // What a module remembers. After a transition, a kept module's node has the same unit.
 typedef struct {
