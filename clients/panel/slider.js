@@ -76,9 +76,8 @@ function entryBox(slot) {
     if (!Number.isFinite(value))
       return object(`"${box.value}" is not a number; type one such as 1500, 1.5k or -3.5`);
     // A minus sign is easily lost, and a factor of -20 is easily meant as dB.
-    const isPast = parameter.unit
-      ? value > top && parameter.unit !== "Hz" && parameter.unit !== "ms"
-      : Math.abs(value) > Math.max(Math.abs(parameter.low), Math.abs(parameter.high));
+    const reach = Math.max(Math.abs(parameter.low), Math.abs(parameter.high));
+    const isPast = parameter.decibels ? value > top : !parameter.unit && Math.abs(value) > reach;
     if (isPast && value !== doubted) {
       doubted = value;
       return object(`${value} is past the fader's end; press Enter again if you mean it`);
