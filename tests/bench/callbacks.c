@@ -1,4 +1,5 @@
-// Times each call of the engine, and writes the seconds as raw doubles: first those of loading.
+// Writes seconds as raw doubles: those of loading, and then for each call of the engine those of
+// the control thread's work before it, and its own.
 //   callbacks CONFIG PERIOD SECONDS SECONDS_OF_SOUND SCRIPT
 // Silence follows the sound. The script's changes are sent between calls, as OSC's would be.
 #include <stdio.h>
@@ -62,12 +63,14 @@ static void play(const Setup *setup, const Script *script, unsigned period, doub
     unsigned next = 0;
     for (size_t call = 0; call < calls; call++) {
         time = (double)call * period / DEFAULT_RATE;
+        const double asked = steady_clock();
         next = send_changes(control, script, next, time);
+        times[2 * call] = steady_clock() - asked;
         kernels->noise(noise, 1, (uint32_t)call * period, period);
         kernels->scale(noise, noise, time < sound_seconds ? 0.25F : 0, period);
         const double began = steady_clock();
         engine_process(setup_engine(setup), in, out, period, (Clock){time, 1.0 / DEFAULT_RATE});
-        times[call] = steady_clock() - began;
+        times[2 * call + 1] = steady_clock() - began;
     }
     control_close(control);
 }
@@ -81,7 +84,7 @@ int main(int argc, char **argv)
     if (!period || period > PIECE)
         return 2;
     const size_t calls = (size_t)(strtod(argv[3], NULL) * DEFAULT_RATE / period);
-    double *times = calloc(1 + calls, sizeof(double));
+    double *times = calloc(1 + 2 * calls, sizeof(double));
     Setup setup = {0};
     Script script = {0};
 
@@ -93,7 +96,7 @@ int main(int argc, char **argv)
         times[0] = steady_clock() - began;
     if (fine && script_load(&script, argv[5], &report)) {
         play(&setup, &script, period, times + 1, calls, strtod(argv[4], NULL));
-        fwrite(times, sizeof(double), 1 + calls, stdout);
+        fwrite(times, sizeof(double), 1 + 2 * calls, stdout);
         fflush(stdout);
         getchar(); // so that its memory can be looked at
     }

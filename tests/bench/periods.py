@@ -1,6 +1,6 @@
 """What single callbacks cost: at worst, under dragged faders, on silence, and as chains grow.
 
-    periods.py [worst | engine | growth]...
+    periods.py [worst | engine | growth | changes]...
 """
 import sys
 import tempfile
@@ -26,7 +26,8 @@ class Played:
             files[1].write_text("".join(f"{at} {to} {value}\n" for at, to, value in script))
             words = [BUILD / "bin/callbacks", files[0], period, seconds, sound or seconds, files[1]]
             runs = np.array([self.run(words) for _ in range(TURNS)]) * 1e6
-        self.loading, self.runs = runs[:, 0].min(), runs[:, 1 + RATE // period :]
+        self.loading, self.runs = runs[:, 0].min(), runs[:, 2::2][:, RATE // period :]
+        self.control = runs[:, 1::2].min(axis=0)
         # The machine's interruptions fall on other callbacks each time; the work does not.
         self.own = self.runs.min(axis=0)
 
@@ -130,7 +131,28 @@ def growth(folder):
             )
 
 
+def changes(_):
+    print("\nThe control thread, for each bundle, in us: twice a second, and dragged")
+    bands = [{"shape": "peaking", "freq": 100 * 2**n, "gain": 3} for n in range(8)]
+    modules = [{"name": "a", "type": "gain"}, {"type": "eq", "bands": bands}]
+    config = config_text([*modules, {"type": "brickwall"}, {"name": "b", "type": "gain"}])
+    for name, ends in {
+        "one gain": {"/a/gain": (0, -20)},
+        "one band": {"/eq/3/freq": (400, 800)},
+        "two gains, the same way": {"/a/gain": (0, -20), "/b/gain": (0, -20)},
+        "two gains, opposite ways": {"/a/gain": (0, -20), "/b/gain": (-20, 0)},
+        "a band and a gain": {"/eq/3/freq": (400, 800), "/b/gain": (0, -20)},
+        "a wall's edge and a gain": {"/brickwall/high": (6000, 9000), "/b/gain": (0, -20)},
+    }.items():
+        jumps = [(n / 2, to, values[n % 2]) for n in range(20) for to, values in ends.items()]
+        costs = []
+        for script in jumps, dragged(ends, 10):
+            control = Played(config, seconds=10, script=script).control
+            costs.append((control - control.min()).sum() * len(ends) / len(script))
+        print(f"  {name:26} {costs[0]:7.1f} {costs[1]:7.1f}")
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("worst", "engine", "growth"):
+    for part in sys.argv[1:] or ("worst", "engine", "growth", "changes"):
         with tempfile.TemporaryDirectory() as folder:
             globals()[part](Path(folder))
