@@ -13,20 +13,20 @@ typedef struct {
     double echo; // the same as `ringing`, for the tail of a feedback loop
 } Lag;
 
-// A timeline, seen as far as some of its moves.
+// A timeline, with only the first so many moves of each track.
 typedef struct {
     const Timeline *timeline;
     uint64_t now;
     unsigned *move_counts; // for each module: how many of its moves count
 
-    // A loop's tail counts only for moves from this time on, since the player of an echo means to
-    // cut its input and then bring up its tail. `echoes` has the time constant of each module that
-    // closes a loop, or is NULL.
+    // An echo's tail counts as lag only for moves from this time on, those of the present change:
+    // whoever cuts an echo's input, and later raises its output, wants to hear the tail. `echoes`
+    // has the time constant of each module that closes a loop, or is NULL.
     uint64_t echoes_since;
     const double *echoes;
 
-    // Unless NULL, for each tap: do all changes that share its outputs lie above it? Whatever lies
-    // below such a tap delays them all alike, and is left out.
+    // Unless NULL, for each tap: is it below every moving module that its outputs hear? A delay
+    // after such a tap holds up all of those moves alike, so the lags leave it out.
     const bool *is_below_all;
 
     // lags_find() fills these in.

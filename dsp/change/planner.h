@@ -9,8 +9,8 @@ typedef struct {
     unsigned count;
 } Orders;
 
-// The orders and tunings that it gives last until it is closed. When memory is short it gives
-// fewer.
+// The orders and tunings that a planner returns are valid until it is closed. If memory runs out,
+// its lists have fewer orders, so less of the change is sent for now.
 typedef struct {
     Change change;
     Judge *judge;
@@ -39,13 +39,14 @@ Orders planner_cuts(Planner *planner, Orders orders);
 // Even a cut can be loud, where it upsets two paths that cancel. This leaves out those that are.
 Orders planner_drop_loud_cuts(Planner *planner, Orders cuts);
 
-// Lower first, raise afterwards: looks for a way in which the rest follows the cuts closely enough
-// to leave only a dip. If there is one, gives what to send now, and when to plan again.
+// Lower first, raise afterwards. True if the raises can follow the cuts so soon that the level only
+// dips. `now` then has what to send at once, and `next` the sample at which to plan again.
 bool planner_stages(Planner *planner, Orders orders, Orders cuts, Orders *now, uint64_t *next);
 
-// As much of the rest as is safe beside the cuts, for a change that keeps moving or has no other
-// way.
+// The cuts, and each raise as far as is safe at this moment. This is one step of a change that goes
+// step by step.
 Orders planner_furthest(Planner *planner, Orders orders, Orders cuts);
 
-// For when no part is safe: the new shapes at the lower levels, and after those the rest.
+// For a feedback loop, in which no part may be safe. The first call gives the new shapes at the
+// lower of their levels, and the next all the rest.
 Orders planner_last_resort(Planner *planner, Orders orders);
