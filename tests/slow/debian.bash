@@ -59,7 +59,8 @@ start_afresh() {
     cp -a "$base/." "$root"
     chmod 755 "$root"
     echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/unsafe-io" # it need not outlast a power cut
-    echo "127.0.0.1 localhost" >"$root/etc/hosts" # Debian's installer would; chromedriver needs it
+    # As Debian's installer would. chromedriver looks up the first name, and sudo the second.
+    echo "127.0.0.1 localhost $(<"$root/etc/hostname")" >"$root/etc/hosts"
 }
 start_afresh
 
