@@ -49,6 +49,51 @@ def test_jack_restarts(start, own_jack):
     weft.stop()
 
 
+@pytest.mark.skipif(not LONG, reason="test_cables.py and test_recovery.py have each part")
+def test_aliases_that_move_and_rates_that_change(start, own_jack):
+    """At 16 kHz the frequency and the delay are clipped, and at 8 kHz the crossover cannot play."""
+    chain = [
+        {"type": "biquad", "shape": "lowpass", "in": "input.1"},
+        {"type": "delay"},
+        {"type": "crossover", "freq": [5000, 6000]},
+    ]
+    names = ["box:woofer", "box:mid"]
+    connect = [[f"out_{n + 1}", name] for n, name in enumerate(names)]
+    weft = start(chain, own_jack.start(), jack={"connect": connect, "remember": True})
+    weft.ctl("set", "/biquad/freq", 14000, "/delay/delay", 40000)
+    by_hand = ("system:capture_2", "weft:in_1")
+    own_jack.run("jack_connect", *by_hand)
+    wait_until(weft.hand_cables)
+    chance, ports, before = random.Random(1), ["system:playback_1", "system:playback_2"], None
+
+    def give_aliases():
+        wanted = {by_hand, *zip(["weft:out_1", "weft:out_2"], ports)}
+        for port, name in zip(ports, names):
+            own_jack.run("jack_alias", port, name)
+        wait_until(lambda: weft.cables() == wanted)
+
+    for n in range(RESTARTS):
+        rate = (16000, 8000, 48000, 96000, 44100)[n % 5]
+        own_jack.kill(chance.choice([signal.SIGTERM, signal.SIGKILL]))
+        weft.wait_for("waiting")
+        own_jack.start(rate=rate)
+        if rate == 8000:
+            wait_until(lambda: weft.log().count("cannot play at 8000 Hz") == n // 5 + 1)
+            continue
+        chance.shuffle(ports)
+        give_aliases()
+        for port, name in zip(ports, names):
+            own_jack.run("jack_alias", "-u", port, name)
+        ports.reverse()
+        give_aliases()
+        assert weft.osc.get("/biquad/freq") == pytest.approx(min(14000, 0.4999 * rate))
+        assert weft.osc.get("/delay/delay") == min(40000, rate)
+        assert weft.hand_cables() == {by_hand}
+        before = weft.holdings() if n == 4 else before
+    assert_no_growth(before, weft.holdings(), f"{RESTARTS} rates with aliases that move")
+    weft.stop()
+
+
 @pytest.mark.once
 def test_jack_stops_again_and_again(start, own_jack):
     """A client that is closed while a stopping server still talks to it hangs one time in ten."""
