@@ -17,7 +17,7 @@ _weftd() {
         check) _weft_offer "--config --rate --period" ;;
         response) _weft_offer "--config --output --rate" ;;
         render) _weft_offer "--config --input --output --seconds --rate --period --script --state" ;;
-        *) _weft_offer "check render response modules --config --state --no-state --help --version" ;;
+        *) _weft_offer "check render response modules watch-jack --config --state --no-state --help --version" ;;
         esac
         ;;
     esac

@@ -16,6 +16,7 @@ static const char usage[] =
     "                    [--script FILE] [--state DIR]\n"
     "       weftd response -c FILE -o OUT.svg|OUT.csv [--rate HZ]\n"
     "       weftd modules [TYPE] [--json]\n"
+    "       weftd watch-jack\n"
     "\n"
     "With no command, plays the configured chain under JACK and takes changes over OSC.\n"
     "  check     checks a configuration, and prints its chain, its latency and,\n"
@@ -23,6 +24,7 @@ static const char usage[] =
     "  render    runs a sound file, or silence, through the chain\n"
     "  response  measures level, phase and group delay from each input to each output\n"
     "  modules   lists the module types, or one type's settings\n"
+    "  watch-jack  for the JACK server's unit: has systemd restart it if it stalls\n"
     "\n"
     "  -c, --config FILE  the configuration (default: /etc/weft/weft.conf)\n"
     "  --state DIR        where values and presets are kept (default:\n"
@@ -69,6 +71,7 @@ static const Command commands[] = {
     {"render", command_render, "ciosrpxd"},
     {"response", command_response, "cor"},
     {"modules", command_modules, "j"},
+    {"watch-jack", command_watch_jack, ""},
 };
 
 static ExitStatus command_help(const Options *options)

@@ -21,6 +21,7 @@ typedef struct Options {
 bool options_parse(Options *options, int argc, char **argv);
 
 ExitStatus command_run(const Options *options);
+ExitStatus command_watch_jack(const Options *options);
 ExitStatus command_check(const Options *options);
 ExitStatus command_render(const Options *options);
 ExitStatus command_response(const Options *options);
