@@ -49,8 +49,10 @@ static unsigned mark_module(const Movers *movers, const View *view, const Module
 {
     const Tuning *way[MOST_MOVES + MOST_TRIED + 1];
     const Track *track = &view->timeline->tracks[module->index];
-    unsigned length = 0;
-    for (unsigned i = view->first_live[module->index] - 1; i < track->count; i++)
+    const unsigned first_live = view->first_live[module->index];
+    unsigned length = 1;
+    way[0] = track->moves[first_live - 1]->tuning;
+    for (unsigned i = first_live; i < track->count; i++)
         way[length++] = track->moves[i]->tuning;
     if (!tuning_equal(module, way[length - 1], goal))
         way[length++] = goal;

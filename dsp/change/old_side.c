@@ -87,7 +87,7 @@ static void add_tones(Tones *tones, const Timeline *timeline, Tuning *const *tun
 static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
 {
     *work = (Work){side, sending, engine_transition(sending.engine),
-                   .planner.change = {side->timeline, sending.now, sending.now}};
+                   .planner.change = {side->timeline, .now = sending.now, .began = sending.now}};
     planner_open(&work->planner);
     work->old_tunings = sent_with(side->timeline, (Orders){0}, &work->planner.arena);
     work->tunings = sent_with(sending.timeline, orders, &work->planner.arena);

@@ -72,4 +72,4 @@ typedef struct {
     unsigned output;
 } RouteTaps;
 
-RouteTaps paths_route(const Paths *paths, const Module *module, unsigned route);
+RouteTaps paths_route(const Paths *paths, const Module *module, unsigned index);

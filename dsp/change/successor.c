@@ -171,7 +171,8 @@ Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *
     const uint64_t now = engine_now(old->engine);
     timeline_follow(old->timeline, old->engine, now);
     const bool is_prepared =
-        (changer && preparation_open(&ready, heard_timeline(old), changer->timeline, map, now)) ||
+        changer && preparation_open(&ready, heard_timeline(old), changer->timeline, map, now);
+    if (!is_prepared)
         report_no_memory(report);
     if (!is_prepared || !take_over(changer, old, &ready, report)) {
         changer_destroy(changer);

@@ -73,10 +73,10 @@ typedef struct {
 // MOST_TRIED on a track. False if memory runs out.
 MUST_USE bool timeline_try(Timeline *timeline, Order order);
 void timeline_take_back(Timeline *timeline, unsigned module);
-void timeline_keep(Timeline *timeline, unsigned module);
+void timeline_keep(Timeline *timeline, unsigned index);
 
 // Keeps it as pending: timeline_follow() will find out when the audio thread took it.
-void timeline_keep_pending(Timeline *timeline, unsigned module, double time, size_t receipt);
+void timeline_keep_pending(Timeline *timeline, unsigned index, double time, size_t receipt);
 
 // The same for a list. It returns how many it has tried, which is fewer if memory runs out.
 unsigned timeline_try_all(Timeline *timeline, const Order *orders, unsigned count);

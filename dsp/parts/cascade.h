@@ -12,8 +12,8 @@ typedef struct {
     double *states; // for each plane
 } Bank;
 
-// The stages from the first to the last that changed crossfade as one (see filter_fade.h). Each on its
-// own, a boost and a cut that trade places would both be half a boost midway.
+// The stages from the first to the last that changed crossfade as one (see filter_fade.h). Each on
+// its own, a boost and a cut that trade places would both be half a boost midway.
 typedef struct {
     Section *sections; // the newest
     unsigned stage_count, planes;

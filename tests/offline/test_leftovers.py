@@ -71,4 +71,5 @@ def test_a_delay_is_made_longer_at_once_when_it_holds_nothing_loud():
     changes = [(CUT, "reload", rebuilt + line()), (later, "bundle", rebuilt + line(RATE - 72))]
     sound = steady_tone(4)
     out = mono([gain("a"), *line()], sound, changes)
-    assert out[later + 960 :] == pytest.approx(0.01 * sound[later + 1032 - RATE : 72 - RATE], abs=1e-8)
+    wanted = 0.01 * sound[later + 1032 - RATE : 72 - RATE]
+    assert out[later + 960 :] == pytest.approx(wanted, abs=1e-8)

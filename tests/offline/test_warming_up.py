@@ -98,7 +98,8 @@ def test_a_cut_lasts_through_the_reloads_that_follow_it(name, gap):
 
 
 def test_a_new_loop_below_a_new_delay_leaves_no_gap():
-    new = [gain("a"), delay(RATE), gain("last"), *BELOW["a kept loop"], gain("a2", **{"in": "short"})]
+    wet = gain("wet", **{"in": "short"})
+    new = [gain("a"), delay(RATE), gain("last"), *BELOW["a kept loop"], wet]
     out = mono([gain("a")], steady_tone(3), [(AT, "reload", new)])
     assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
 

@@ -222,7 +222,8 @@ def test_a_port_that_goes_plays_on_until_the_last_of_two_reloads_fades_in(play, 
     a, b = ({"name": name, "type": "sine", "freq": 200} for name in "ab")
     weft = play([a, b], jack={"outputs": ["a", "b"]}, output=["a", "b"])
     with weft.record() as take:
-        weft.write_config([b, delay(60 * RATE)], jack={"outputs": ["c", "b"]}, output=["b", "delay"])
+        slow = [b, delay(60 * RATE)]
+        weft.write_config(slow, jack={"outputs": ["c", "b"]}, output=["b", "delay"])
         weft.ctl("reload")
         weft.write_config([{"type": "gian"}])
         weft.ctl("reload", status=2)

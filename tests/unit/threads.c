@@ -215,7 +215,7 @@ START_TEST(a_change_that_is_taken_late_stays_quiet)
     play_until_sent(&rig, &audio);
     for (unsigned i = 0; i < 100; i++)
         play_period(&audio);
-    ck_assert_double_eq_tol(20 * log10(audio.peak), -40, 3);
+    ck_assert_double_eq_tol(20 * log10f(audio.peak), -40, 3);
     ck_assert_float_eq_tol(audio.last, 0.01, 1e-6);
     rig_close(&rig);
 }
