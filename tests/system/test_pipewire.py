@@ -33,7 +33,8 @@ class PipeWire(Jack):
     def start(self):
         extra = self.socket.parent / "pipewire/pipewire.conf.d/defaults.conf"
         extra.parent.mkdir(parents=True, exist_ok=True)
-        extra.write_text("context.objects = [{factory = metadata args = {metadata.name = default}}]")
+        metadata = "{factory = metadata args = {metadata.name = default}}"
+        extra.write_text(f"context.objects = [{metadata}]")
         self.process = subprocess.Popen(["pipewire"], env=self.env, stderr=subprocess.DEVNULL)
         wait_until(self.socket.exists)
         return self
