@@ -43,9 +43,14 @@ class PipeWire(Jack):
         """A sink, as a session manager would set it up and make it the default."""
         settings = (
             f"factory.name=support.null-audio-sink node.name={card} media.class=Audio/Sink "
-            "object.linger=true audio.position=[FL FR] adapter.auto-port-config={mode=dsp}"
+            "object.linger=true audio.position=[FL FR]"
         )
         self.run("pw-cli", "create-node", "adapter", f"{{ {settings} }}")
+        ports = (
+            "{ direction=Input mode=dsp format={ mediaType=audio mediaSubtype=raw format=F32P "
+            "rate=48000 channels=2 position=[FL FR] } }"
+        )
+        self.run("pw-cli", "set-param", card, "PortConfig", ports)
         self.choose(card)
 
     def choose(self, card):
