@@ -15,10 +15,16 @@
 // A port can be seen a little before its client is ready to be connected.
 enum { TRIES = 40 };
 
-// Seconds. A server or client that is leaving undoes its connections first, so one counts as pulled
-// by hand only if both ports are still there after DOUBT. A port may get its alias a little after
-// it appears, so a cable made by hand waits for ALIAS_WAIT while a configured name fits nothing.
-static const double RETRY = 0.05, DOUBT = 0.15, ALIAS_WAIT = 1;
+static const double RETRY = 0.05; // seconds, as below
+
+// A server or client that is leaving undoes its connections first. So one counts as pulled by hand
+// only if both ports are still there this much later.
+static const double DOUBT = 0.15;
+
+// A cable made by hand is not restored at once. A client that comes back may make it itself, and
+// some, such as jack_rec, give up if it is there already. And while a configured name fits nothing,
+// the port may be about to get that alias.
+static const double CLIENT_WAIT = 0.25, ALIAS_WAIT = 1;
 
 static void make_due(Cable *cable)
 {
@@ -150,6 +156,8 @@ static void follow_names(JackLink *link, unsigned index)
     cables->all[index].ends = ends;
     cables->all[index].is_made = false;
     make_due(&cables->all[index]);
+    if (old.is_new) // the other client was there before us
+        cables->all[index].due_since -= CLIENT_WAIT;
 }
 
 static bool is_wanted(const Cable *cable)
@@ -237,13 +245,15 @@ static bool carries_old_chain(const JackLink *link, const End *end)
 static bool must_wait(const JackLink *link, const Cable *cable)
 {
     const Cables *cables = &link->cables;
-    const bool is_early =
-        cable->kind == CABLE_BY_HAND && steady_clock() < cable->due_since + ALIAS_WAIT;
+    const double waited =
+        cable->kind == CABLE_BY_HAND ? steady_clock() - cable->due_since : INFINITY;
+    if (waited < CLIENT_WAIT)
+        return true;
     for (const Cable *other = cables->all; other < cables->all + cables->count; other++) {
         if (other->kind == CABLE_STALE && !other->tries_left &&
             other->ends.to.id == cable->ends.to.id)
             return true;
-        if (other->kind == CABLE_CONFIGURED && !other->ends.to.name[0] && is_early)
+        if (other->kind == CABLE_CONFIGURED && !other->ends.to.name[0] && waited < ALIAS_WAIT)
             return true;
     }
     return cables->is_pulling || (cable->is_held && (carries_old_chain(link, &cable->ends.from) ||
@@ -297,6 +307,8 @@ double cables_tend(JackLink *link)
     for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++) {
         if (!is_wanted(cable) || !ends_exist(&cable->ends) || !link_is_alive(link))
             continue;
+        if (cable->is_seen && !cable->is_held)
+            cable->tries_left = 0;
         is_busy |= cable->tries_left || notice_pulling(link, cable);
         if (cable->tries_left && !must_wait(link, cable))
             make(link, cable);

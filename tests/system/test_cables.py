@@ -147,6 +147,14 @@ def test_cables_by_hand_are_remembered_until_they_are_pulled_or_forgotten(play, 
     assert not weft.cables() and not weft.hand_cables()
 
 
+def test_a_client_that_makes_its_own_cable_finds_it_unmade(play, jack, tmp_path):
+    """jack_rec gives up otherwise."""
+    weft = play([])
+    for _ in range(2):
+        jack.run("jack_rec", "-f", tmp_path / "take.wav", "-d", 1, "weft:out_1", "weft:out_2")
+        assert len(weft.hand_cables()) == 2
+
+
 def test_a_cable_by_hand_gives_way_when_the_file_comes_to_feed_its_port(play, jack):
     weft = play([], jack=wiring(("out_1", ONE), remember=True))
     beside, displaced = ("weft:out_2", ONE), ("weft:out_1", TWO)
