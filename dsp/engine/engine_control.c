@@ -191,7 +191,7 @@ bool engine_has_taken(const Engine *engine, size_t receipt, uint64_t *sample)
 
 uint64_t engine_now(const Engine *engine)
 {
-    if (engine->predecessor &&
+    if (engine->is_successor &&
         !atomic_load_explicit(&engine->audio.has_begun, memory_order_acquire))
         return engine_now(engine->predecessor);
     return atomic_load_explicit(&engine->audio.played, memory_order_relaxed);

@@ -176,6 +176,7 @@ static bool build(Graph *graph, const Chain *chain, const Graph *old, const Matc
     Arena *arena = &graph->arena;
     const unsigned count = graph->node_count = chain->module_count;
     graph->nodes = ARENA_NEW(arena, Node, count);
+    graph->nodes_as_built = ARENA_NEW(arena, Node, count);
     graph->schedule = (Schedule){.inlets = ARENA_NEW(arena, Inlet, chain->inputs),
                                  .steps = ARENA_NEW(arena, Step, 2 * count),
                                  .stretches = ARENA_NEW(arena, Stretch, count),
@@ -188,6 +189,8 @@ static bool build(Graph *graph, const Chain *chain, const Graph *old, const Matc
             return fail(arena, &chain->modules[i], report);
     }
     make_schedule(graph, chain);
+    for (unsigned i = 0; i < count; i++)
+        graph->nodes_as_built[i] = graph->nodes[i];
     return true;
 }
 

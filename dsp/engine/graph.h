@@ -7,6 +7,7 @@
 typedef struct {
     Schedule schedule;
     Node *nodes;
+    Node *nodes_as_built; // for a transition to copy, since the audio thread writes to `nodes`
     unsigned node_count;
     Wire input;
     Scratch scratch;

@@ -40,7 +40,7 @@ static void add_old_step(const Weaver *weaver, StepKind kind, unsigned index)
     Node *node = ARENA_NEW(weaver->arena, Node, 1);
     if (!node)
         return;
-    *node = transition->old->nodes[index];
+    *node = transition->old->nodes_as_built[index];
     node->block.inputs = blend_old_inputs(weaver, (int)index);
     weaver_add_step(weaver, (Step){kind, transition->successors[index], .node = node});
 }
