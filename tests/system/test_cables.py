@@ -41,7 +41,7 @@ def patch(weft, *pair):
 
 @pytest.fixture
 def amp(play):
-    return play([], jack={"name": "amp"}, options=["--no-state"])
+    return play([{"type": "meter"}], jack={"name": "amp"}, options=["--no-state"])
 
 
 def test_cables_follow_aliases_when_a_card_returns_with_its_ports_swapped(play, amp, jack):
@@ -61,21 +61,32 @@ def test_cables_follow_aliases_when_a_card_returns_with_its_ports_swapped(play, 
     assert not weft.hand_cables() and not (weft.folder / "state/cables.conf").exists()
 
 
-@pytest.mark.parametrize("high, low", [("out_1", "out_2"), ("new", "out_2")])
-def test_no_sample_takes_the_wrong_way_while_a_reload_swaps_chain_and_cables(play, amp, high, low):
+# Each reload names the ports of the high and the low signal. All but the last are abandoned.
+SWAPS = [
+    [("out_1", "out_2")],
+    [("new", "out_2")],
+    [("out_1", "out_2"), ("new", "out_1"), ("out_1", "new")],
+]
+
+
+@pytest.mark.parametrize("swaps", SWAPS)
+def test_no_sample_takes_the_wrong_way_while_reloads_swap_chain_and_cables(play, amp, swaps):
     weft = play(
         [LOW, HIGH],
         output=["low", "high"],
         jack=wiring(("out_1", "amp:in_1"), ("out_2", "amp:in_2")),
     )
     with amp.record() as take:
-        reload(
-            weft,
-            [LOW, HIGH, {"type": "delay", "in": ["high", "low"], "delay": 9600}],
-            jack=wiring((low, "amp:in_1"), (high, "amp:in_2"), outputs=[high, low]),
-        )
+        for high, low in swaps:
+            warm_up = 9600 if (high, low) == swaps[-1] else 960000
+            reload(
+                weft,
+                [LOW, HIGH, {"type": "delay", "in": ["high", "low"], "delay": warm_up}],
+                jack=wiring((low, "amp:in_1"), (high, "amp:in_2"), outputs=[high, low]),
+            )
         wanted = {(f"weft:{low}", "amp:in_1"), (f"weft:{high}", "amp:in_2")}
         wait_until(lambda: weft.cables() == wanted)
+        wait_until(lambda: amp.osc.get("/meter/peak") == pytest.approx([-6.02, -12.04], abs=0.01))
         end = take.settled(0.05)
     woofer, tweeter = take.sound.T
     assert woofer.min() >= 0 and tweeter.max() <= 0
