@@ -20,8 +20,8 @@ typedef struct Changer Changer;
 // failure.
 Changer *changer_create(Chain *chain, Report *report);
 
-// One transition runs at a time. False if the last is about to end: try again soon. One that is
-// still warming up is held instead, and the reload abandons it. After true, either create a
+// One transition runs at a time. False if the last reload is about to end: try again soon. One that
+// is still warming up is held instead, and the reload abandons it. After true, either create a
 // successor or cancel.
 MUST_USE bool changer_begin_reload(Changer *changer);
 void changer_cancel_reload(Changer *changer);

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     OldSide *old_side;    // NULL if there is none, or if it only hands every module to a new engine
     uint64_t fades, ends; // samples, as planned
+    bool has_ramps;       // it only hands over, and the reload's new values are ramped to
 } RunningTransition;
 
 struct Changer {
@@ -33,6 +34,7 @@ struct Changer {
     uint64_t due;      // when to look at it again
     unsigned lateness; // samples; see changer_set_lateness()
     RunningTransition transition;
+    uint64_t next_reload; // not before then: a ramp that another cuts into has a corner
 
     Order *orders;                     // room for one for each module
     Tuning **before, **after, **goals; // likewise; see Change

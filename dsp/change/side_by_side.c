@@ -127,6 +127,8 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
                                    : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);
     if (running->old_side)
         mark_what_it_left(changer, now + changer->lateness);
+    if (running->has_ramps)
+        changer->next_reload = now + quick_fade(changer->timeline->chain);
     engine_free_transition(changer->engine);
     old_side_destroy(running->old_side);
     *running = (RunningTransition){0};

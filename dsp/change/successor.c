@@ -21,7 +21,7 @@ bool changer_begin_reload(Changer *changer)
     const uint64_t now = engine_now(changer->engine);
     side_by_side_update(changer, now);
     if (!engine_transition(changer->engine))
-        return true;
+        return now >= changer->next_reload;
     if ((double)changer->transition.fades >
         (double)now + LONGEST_WAIT * changer->timeline->chain->rate)
         return engine_hold_transition(changer->engine);
@@ -153,6 +153,7 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
         take_setpoints(changer, old, orders);
         if (finding.is_safe)
             changer_send(changer, orders, AT_ONCE);
+        changer->transition.has_ramps = orders.count != 0;
         changer->has_new_request = changer->unsent_count != 0;
         changer_update(changer, AT_ONCE);
     } else {

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from support.formulas import raised_cosine
-from support.listen import level
+from support.listen import CLICK, level, treble
 from support.mono_chains import AT, SMOOTHING, convolver, delay, gain, highpass, lfo, tremolo
 from support.mono_chains import mono, steady_tone
 from support.weft import RATE, impulse
@@ -129,3 +129,11 @@ def test_a_reload_does_not_wait_for_a_slow_crossfade():
     changes = [(AT, "bundle", filters(10, 3000)), (later, "reload", filters(10, 3000, mute=True))]
     out = mono(filters(3000, 10), steady_tone(3, 8000), changes)
     assert abs(out[later - 240 : later]).max() > 0.008 and not out[later + RATE // 10 :].any()
+
+
+@pytest.mark.parametrize("gap", [256, 512, 768])
+def test_a_reload_does_not_cut_into_the_ramps_of_the_last(gap):
+    changes = [(AT, "reload", [gain("a", -6)]), (AT + gap, "reload", [gain("a", 3)])]
+    out = mono([gain("a")], 50 * steady_tone(1), changes)
+    assert treble(out)[4800:].max() < CLICK
+    assert level(out[AT + 3 * SMOOTHING :], 240) == pytest.approx(0.5 * 10 ** (3 / 20), rel=0.001)

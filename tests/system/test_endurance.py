@@ -122,8 +122,7 @@ def test_reloads(play):
             before = weft.holdings() if n == 8 else before
         after = weft.holdings()
     out = take.sound[2400:, 0]
-    # One fade begins a few samples after the last has ended, so their two edges add up.
-    assert level(out, 240).min() > 0.44 and treble(out)[2400:].max() < 2 * CLICK
+    assert level(out, 240).min() > 0.44 and treble(out)[2400:].max() < CLICK
     assert_no_growth(before, after, f"{RELOADS} reloads")
 
 
