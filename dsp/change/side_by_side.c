@@ -114,11 +114,17 @@ static void mark_what_it_left(const Changer *changer, uint64_t now)
     }
 }
 
+// A reload may be waiting for that.
+static uint64_t end_of_ramps(const Changer *changer, uint64_t now)
+{
+    return changer->next_reload > now ? changer->next_reload : UINT64_MAX;
+}
+
 uint64_t side_by_side_update(Changer *changer, uint64_t now)
 {
     RunningTransition *running = &changer->transition;
     if (!engine_transition(changer->engine))
-        return UINT64_MAX;
+        return end_of_ramps(changer, now);
     const TransitionStage stage = engine_transition(changer->engine)->stage;
     if (stage != TRANSITION_NOT_BEGUN)
         engine_free_predecessor(changer->engine);
@@ -133,7 +139,7 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
     old_side_destroy(running->old_side);
     *running = (RunningTransition){0};
     changer->due = now;
-    return UINT64_MAX;
+    return end_of_ramps(changer, now);
 }
 
 // In one of two paths that meet, a raise does not do the same to both graphs.
