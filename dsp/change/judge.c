@@ -99,12 +99,24 @@ static const Bound *row_of(const Judge *judge, size_t row, unsigned *output)
                    paths_tap(judge->paths, outputs->outlets[*output]));
 }
 
+// Paths that meet after a measured response may cancel, and its phase is not known. The loudest
+// tone may then be far quieter than the flow has it.
+static OutputSet outputs_that_may_cancel(const Paths *paths)
+{
+    OutputSet outputs = {0};
+    for (unsigned m = 0; m < paths->chain->module_count; m++)
+        if (paths->chain->modules[m].measured && paths->merges_below[m])
+            outputs_add(&outputs, &paths->outputs[m]);
+    return outputs;
+}
+
 static void find_limits(Judge *judge)
 {
     const Change *change = judge->change;
     const unsigned tones = judge->tones.count;
     const double under =
         judge->paths->is_exact && !judge->paths->has_loops ? UNDER_LOUDEST : UNDER_LOUDEST_INEXACT;
+    const OutputSet may_cancel = outputs_that_may_cancel(judge->paths);
     unsigned output = 0;
     for (unsigned end = 0; end < 2; end++) {
         flow_settle(judge->flow, end ? change->after : change->before);
@@ -121,8 +133,9 @@ static void find_limits(Judge *judge)
         for (unsigned i = 0; i < tones; i++)
             loudest = greater(loudest, limits[i]);
         row_of(judge, row, &output);
-        const double least =
-            outputs_have(&change->gliding, output) ? loudest : under * loudest / TOLERATED_RISE;
+        const bool may_slide =
+            outputs_have(&change->gliding, output) && !outputs_have(&may_cancel, output);
+        const double least = may_slide ? loudest : under * loudest / TOLERATED_RISE;
         for (unsigned i = 0; i < tones; i++)
             limits[i] = greater(limits[i], greater(least, SILENT));
     }

@@ -37,6 +37,7 @@ void tones_add_chain(Tones *tones, const Paths *paths)
     tones->has_merges |= paths->has_merges;
     for (unsigned i = 0; i < paths->chain->module_count; i++) {
         tones->has_filters |= module_is_filter(&paths->chain->modules[i]);
+        tones->has_measured |= paths->chain->modules[i].measured != NULL;
         tones->has_shifts |= paths->chain->modules[i].type->shift != NULL;
     }
 }
@@ -53,6 +54,12 @@ void tones_complete(Tones *tones, double rate)
     qsort(tones->turns, landmarks, sizeof(double), compare_turns);
     for (unsigned i = 1; i < landmarks; i++)
         tones->turns[tones->count++] = sqrt(tones->turns[i - 1] * tones->turns[i]);
+
+    // A measured response gives neighbours in the list its least and its greatest gain. A peak
+    // must be tried with both, so it comes again an odd number of places further on:
+    // `2 * landmarks - 1`.
+    for (unsigned i = 0; tones->has_measured && i < landmarks; i++)
+        tones->turns[tones->count++] = tones->turns[i];
 
     // Paths that meet make a comb. Its teeth are too many to try each, so they are sampled, at
     // frequencies that no round delay has in common.

@@ -5,13 +5,13 @@
 #include "dsp/change/paths.h"
 #include "dsp/change/tuning.h"
 
-enum { MOST_LANDMARKS = 160, MOST_TONES = 2 * (2 * MOST_LANDMARKS + 128) };
+enum { MOST_LANDMARKS = 160, MOST_TONES = 2 * (3 * MOST_LANDMARKS + 128) };
 
 // Starts as all zeros. Frequencies are shares of the sample rate, as they are at the inputs.
 typedef struct {
     double turns[MOST_TONES];
     unsigned count;
-    bool has_filters, has_merges, has_shifts;
+    bool has_filters, has_merges, has_shifts, has_measured;
 } Tones;
 
 // First give it each tuning that matters, the most important first. `shift` is how far the tone has
