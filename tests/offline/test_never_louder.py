@@ -17,6 +17,7 @@ from support.weft import RATE, db, impulse, tone
 SEEDS = range(int(os.environ.get("WEFT_SEEDS", 40)))
 RINGING = RATE // 5  # for the filters here to fall silent
 ROOM_LENGTH = 3000
+LONGEST_FADE = RATE * 3 // 10
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +113,10 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
             heard_anyway = abs(out[time : end + 4800]).max(axis=0)
             out = play(as_config(states[0]), sound, changes[: n + 1], output=output)
             ringing = np.sort((ends - levels)[: n + 2], axis=0)[-2:].sum(axis=0)
-            louder_end = levels[n : n + 2].max(axis=0) + ringing
+            # A reload hurries a crossfade that is under way, towards the ends of earlier changes.
+            is_hurried = (times > time - LONGEST_FADE) & (ways[n] == "reload")
+            oldest = np.argmax(is_hurried) if is_hurried.any() else n
+            louder_end = levels[oldest : n + 2].max(axis=0) + ringing
             allowed = np.maximum(np.maximum(louder_end, heard_anyway) * 10 ** (3 / 20), unheard)
             over = db(abs(out[time : end + 4800]).max(axis=0) / allowed).max()
             assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways[: n + 1]}"
@@ -124,7 +128,8 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
         assert (error <= 0.05 * np.max(ends, axis=0) + unheard / 10).all(), f"late, by {ways}"
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+# In 108 a convolver cancels another path, and in 300 it has a ripple under a sharp peak.
+@pytest.mark.parametrize("seed", sorted({*SEEDS[: len(SEEDS) // 4], 108, 300}))
 def test_no_glide_passes_the_highest_gain_of_its_ends(seed, room):
     chance = random.Random(seed)
     old, output = random_changes.chain(chance, room)
