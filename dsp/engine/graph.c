@@ -60,6 +60,7 @@ static bool make_scratch(Graph *graph, const Chain *chain, Arena *arena)
     unsigned longest = PIECE;
     for (unsigned i = 0; i < chain->module_count; i++)
         longest = larger(longest, chain->modules[i].out.size);
+    graph->longest_block = longest;
     for (unsigned i = 0; i < COUNT_OF(graph->scratch.floats); i++)
         graph->scratch.floats[i] = ARENA_NEW(arena, float, longest);
     for (unsigned i = 0; i < COUNT_OF(graph->scratch.doubles); i++)

@@ -11,6 +11,7 @@ typedef struct {
     unsigned node_count;
     Wire input;
     Scratch scratch;
+    unsigned longest_block; // samples: a piece, or its longest frame
     Arena arena;
     size_t budget;
 } Graph;

@@ -118,7 +118,9 @@ static bool make_room(Weaver *weaver)
         .stretch_count = 1,
         .hops = ARENA_NEW(arena, unsigned, old->hop_count + fresh->hop_count),
         .output = {{.channels = outputs}, ARENA_NEW(arena, float *, outputs)},
-        .weights = fresh->weights,
+        .weights = transition->old->longest_block > transition->graph->longest_block
+                       ? old->weights
+                       : fresh->weights,
     };
     transition->matches = ARENA_NEW(arena, Match, modules);
     transition->crossings = ARENA_NEW(arena, Crossing, crossings);

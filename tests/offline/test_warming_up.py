@@ -137,3 +137,14 @@ def test_a_reload_does_not_cut_into_the_ramps_of_the_last(gap):
     out = mono([gain("a")], 50 * steady_tone(1), changes)
     assert treble(out)[4800:].max() < CLICK
     assert level(out[AT + 3 * SMOOTHING :], 240) == pytest.approx(0.5 * 10 ** (3 / 20), rel=0.001)
+
+
+def test_a_cut_between_frames_lasts_until_a_chain_with_no_frames_fades_in():
+    frame = {"type": "frame", "size": 8192, "hop": 4096, "window": "hann"}
+    into, back = [frame, {"type": "fft"}], [{"type": "ifft"}, {"type": "overlap"}]
+    changes = [
+        (AT, "reload", [delay(RATE), *into, gain("cut", -30), *back]),
+        (AT + RATE // 2, "reload", [delay(RATE // 2), gain("a", -30)]),
+    ]
+    out = mono(into + back, steady_tone(2, 375), changes)
+    assert level(out[AT + RATE // 2 :], 256).max() == pytest.approx(0.01 * 10**-1.5, rel=0.01)
