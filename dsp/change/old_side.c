@@ -3,8 +3,9 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/flow.h"
 
-static const double SLIGHT_CUT = 0.8;     // which the responses may have got wrong
-static const double UNDER_LOUDEST = 0.01; // where a tone no longer counts
+static const double SLIGHT_CUT = 0.8;      // which the responses may have got wrong
+static const double RESPONSE_ERROR = 1.06; // half a dB
+static const double UNDER_LOUDEST = 0.01;  // where a tone no longer counts
 
 struct OldSide {
     Timeline *timeline;
@@ -166,12 +167,30 @@ static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only
     return cuts;
 }
 
-// Where paths cancel, the old graph may come out louder for a cut that the new one makes up for.
+// Would the old graph, at these tunings, play no tone louder than both graphs do without them?
+static bool stays_within_ends(Work *work, Tuning *const *tunings)
+{
+    const size_t count = (size_t)work->transition->crossing_count * work->tones.count;
+    const double *cut = levels_of(work, true, tunings);
+    const double *old = levels_of(work, true, work->old_tunings);
+    double *louder = levels_of(work, false, work->tunings);
+    bool fits = cut && old && louder;
+    for (size_t i = 0; fits && i < count; i++)
+        louder[i] = fmax(louder[i], old[i]);
+    for (unsigned c = 0; fits && c < work->transition->crossing_count; c++)
+        fits = ratio(work, cut, louder, c) <= RESPONSE_ERROR;
+    return fits;
+}
+
+// Where paths cancel, a cut makes some tones louder. That is right if it does so in the new graph
+// too, but not if the new graph has something else to hold them down.
 static void send_cuts(Work *work, Orders cuts)
 {
     Change *change = &work->planner.change;
     change->before = change->after = work->side->first;
     change->goals = sent_with(change->timeline, cuts, &work->planner.arena);
+    if (cuts.count && change->timeline->paths.has_merges && stays_within_ends(work, change->goals))
+        change->after = change->goals;
     cuts = change->goals ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
         if (!timeline_try(change->timeline, *cut))

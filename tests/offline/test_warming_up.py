@@ -148,3 +148,25 @@ def test_a_cut_between_frames_lasts_until_a_chain_with_no_frames_fades_in():
     ]
     out = mono(into + back, steady_tone(2, 375), changes)
     assert level(out[AT + RATE // 2 :], 256).max() == pytest.approx(0.01 * 10**-1.5, rel=0.01)
+
+
+def with_send(*below, decibels=0, mute=False, sign=1):
+    mix = {"name": "mix", "type": "mix", "in": ["dry", "send"], "matrix": [[1, sign]]}
+    return [gain("dry"), delay(240, "short"), gain("send", decibels, mute), mix, *below]
+
+
+@pytest.mark.parametrize("way", ["bundle", "reload"])
+def test_a_mute_in_one_of_two_paths_does_not_wait_though_it_fills_their_notches(way):
+    later, long = AT + 4800, delay(2 * RATE)
+    changes = [
+        (AT, "reload", with_send(long, decibels=-3)),
+        (later, way, with_send(long, decibels=-3, mute=True)),
+    ]
+    out = mono(with_send(), steady_tone(4), changes)
+    assert level(out[later + SMOOTHING :], 240) == pytest.approx(0.01, rel=0.01)
+
+
+def test_a_mute_waits_if_the_old_chain_would_play_what_both_chains_keep_out():
+    new = with_send(delay(RATE), highpass("tweeter", 4000), mute=True, sign=-1)
+    out = mono(with_send(sign=-1), steady_tone(3), [(AT, "reload", new)])
+    assert abs(out[AT:]).max() < 0.01 * 10 ** (-30 / 20)
