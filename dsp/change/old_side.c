@@ -65,7 +65,7 @@ typedef struct {
     Planner planner; // of the old graph
     Tuning **old_tunings, **tunings;
     Tones tones;
-    bool has_sent_cuts;
+    Tuning **uncut; // `tunings` without the cuts that twins have been sent; NULL if none have
 } Work;
 
 static Tuning **sent_with(const Timeline *timeline, Orders orders, Arena *arena)
@@ -167,6 +167,15 @@ static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only
     return cuts;
 }
 
+static Tuning **copy_tunings(Work *work)
+{
+    const unsigned count = work->sending.timeline->chain->module_count;
+    Tuning **copy = ARENA_NEW(&work->planner.arena, Tuning *, count);
+    for (unsigned i = 0; copy && i < count; i++)
+        copy[i] = work->tunings[i];
+    return copy;
+}
+
 // Would the old graph, at these tunings, play no tone louder than both graphs do without them?
 static bool stays_within_ends(Work *work, Tuning *const *tunings)
 {
@@ -199,7 +208,10 @@ static void send_cuts(Work *work, Orders cuts)
             work->sending.engine, work->sending.time, cut->module,
             (Retuning){cut->tuning->bytes, cut->tuning->bypass, true, cut->span.length});
         timeline_keep(change->timeline, cut->module);
-        work->has_sent_cuts = true;
+        if (!work->uncut)
+            work->uncut = copy_tunings(work);
+        if (work->uncut)
+            work->uncut[work->transition->successors[cut->module]] = work->old_tunings[cut->module];
     }
 }
 
@@ -212,16 +224,27 @@ static void send_trim(const Work *work, unsigned crossing, double factor, unsign
         timeline_mark_loud(work->side->timeline, (unsigned)module, work->sending.now + smoothing);
 }
 
-// What the twins' cuts leave to be done. Where those have just begun a mute, that is nothing.
+// What the twins' cuts leave to be done. Where those have just begun a mute, both graphs will be
+// silent, so they are compared without those cuts: a second mute may lie below a delay.
 static void send_trims(Work *work, const double *fresh, unsigned smoothing)
 {
     const OldSide *side = work->side;
     const double *old =
         levels_of(work, true, sent_with(side->timeline, (Orders){0}, &work->planner.arena));
+    const double *old_uncut = NULL;
+    const double *fresh_uncut = NULL;
     for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++) {
-        const double trim = ratio(work, fresh, old, c) / side->neutral_ratios[c];
-        const bool is_muted = work->has_sent_cuts && ratio(work, old, old, c) == 0;
-        if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target && !is_muted)
+        const bool is_muted = work->uncut && ratio(work, old, old, c) == 0;
+        if (is_muted && !old_uncut) {
+            old_uncut = levels_of(work, true, work->old_tunings);
+            fresh_uncut = levels_of(work, false, work->uncut);
+        }
+        if (is_muted && !(old_uncut && fresh_uncut))
+            continue;
+        const double trim =
+            (is_muted ? ratio(work, fresh_uncut, old_uncut, c) : ratio(work, fresh, old, c)) /
+            side->neutral_ratios[c];
+        if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target)
             send_trim(work, c, trim, smoothing);
     }
 }

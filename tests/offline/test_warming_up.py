@@ -170,3 +170,9 @@ def test_a_mute_waits_if_the_old_chain_would_play_what_both_chains_keep_out():
     new = with_send(delay(RATE), highpass("tweeter", 4000), mute=True, sign=-1)
     out = mono(with_send(sign=-1), steady_tone(3), [(AT, "reload", new)])
     assert abs(out[AT:]).max() < 0.01 * 10 ** (-30 / 20)
+
+
+def test_a_mute_below_a_delay_does_not_wait_for_a_mute_above_it():
+    new, at = [gain("a", mute=True), delay(RATE), gain("out", mute=True)], RATE + AT
+    out = mono([gain("a"), delay(RATE)], steady_tone(3), [(at, "reload", new)])
+    assert abs(out[at - 240 : at]).max() > 0.008 and not out[at + SMOOTHING :].any()
