@@ -1,6 +1,7 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/glance.h"
 #include "dsp/change/side_by_side.h"
+#include "dsp/change/warm_up.h"
 
 // Seconds: between two steps of a change that goes step by step, and while the ring is full.
 static const double STEP = 0.02, RETRY = 0.001;
@@ -151,6 +152,8 @@ void changer_send(Changer *changer, Orders orders, double time)
             changer->unsent_count--;
         }
     }
+    if (changer->transition.old_side && orders.count)
+        warm_up_extend(changer, orders, time);
 }
 
 // The whole of each setpoint that is unsent: either those with no smoothing, or the others.

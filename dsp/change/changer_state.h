@@ -20,7 +20,9 @@ typedef struct {
 typedef struct {
     OldSide *old_side;    // NULL if there is none, or if it only hands every module to a new engine
     uint64_t fades, ends; // samples, as planned
-    bool has_ramps;       // it only hands over, and the reload's new values are ramped to
+    unsigned warm_up;     // as planned at first
+    uint64_t put_off_until; // later changes may put off the crossfade only until then
+    bool has_ramps;         // it only hands over, and the reload's new values are ramped to
 } RunningTransition;
 
 struct Changer {

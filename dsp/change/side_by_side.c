@@ -42,6 +42,8 @@ void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old
 {
     const uint64_t now = ready->old_view.now;
     changer->transition = (RunningTransition){.old_side = ready->old_side,
+                                              .warm_up = ready->plan.warm_up,
+                                              .put_off_until = now + ready->plan.warm_up,
                                               .fades = now + ready->plan.warm_up,
                                               .ends = now + ready->plan.warm_up + ready->plan.fade};
     ready->old_side = NULL;

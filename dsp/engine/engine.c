@@ -33,6 +33,8 @@ static void obey(Engine *engine, const EngineCommand *command)
     } else if (command->kind == COMMAND_TRIM) {
         ramp_to(&transition->crossings[command->index].trim->ramp, command->factor,
                 (Span){audio->now, command->smoothing});
+    } else if (command->kind == COMMAND_POSTPONE) {
+        transition_postpone(transition, audio->now + command->warm_up);
     } else {
         transition_hurry(transition, audio->now);
     }

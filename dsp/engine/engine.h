@@ -52,10 +52,11 @@ size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retu
 // Begins a transition to a new graph of the same chain. There must be none under way.
 MUST_USE bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan,
                              Report *report);
-// During a transition: retunes a module of the old graph, trims a crossing, or makes the
-// crossfade a quick one.
+// During a transition: retunes a module of the old graph, trims a crossing, has the warm-up
+// last so many more samples, or makes the crossfade a quick one.
 void engine_retune_old(Engine *engine, double time, unsigned module, Retuning retuning);
 void engine_trim(Engine *engine, double time, unsigned crossing, double factor, unsigned smoothing);
+void engine_postpone(Engine *engine, double time, unsigned warm_up);
 void engine_hurry(Engine *engine, double time);
 
 void engine_publish(Engine *engine);

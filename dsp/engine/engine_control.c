@@ -7,7 +7,7 @@ enum { SPARE_RING = 128 * 1024 };
 // One change may retune every module in both graphs, and trim every crossing.
 static size_t largest_change(const Chain *chain)
 {
-    size_t bytes = (2 + transition_most_crossings(chain)) * sizeof(EngineCommand);
+    size_t bytes = (4 + 2 * transition_most_crossings(chain)) * sizeof(EngineCommand);
     for (unsigned i = 0; i < chain->module_count; i++)
         bytes += 2 * (sizeof(EngineCommand) + chain->modules[i].tuning_size);
     return bytes;
@@ -168,6 +168,11 @@ void engine_trim(Engine *engine, double time, unsigned crossing, double factor, 
 {
     engine->transition->crossings[crossing].trim->target = factor;
     send(engine, (EngineCommand){time, COMMAND_TRIM, crossing, smoothing, .factor = factor});
+}
+
+void engine_postpone(Engine *engine, double time, unsigned warm_up)
+{
+    send(engine, (EngineCommand){time, COMMAND_POSTPONE, .warm_up = warm_up});
 }
 
 void engine_hurry(Engine *engine, double time)

@@ -7,9 +7,10 @@
 typedef enum {
     COMMAND_RETUNE,
     COMMAND_BEGIN_TRANSITION,
-    // These three are passed over if the transition has ended meanwhile.
+    // These four are passed over if the transition has ended meanwhile.
     COMMAND_RETUNE_OLD,
     COMMAND_TRIM,
+    COMMAND_POSTPONE,
     COMMAND_HURRY,
 } CommandKind;
 
@@ -23,6 +24,7 @@ typedef struct {
     bool bypass, is_retuned;
     union {
         double factor;
+        unsigned warm_up; // samples
         Transition *transition;
     };
 } EngineCommand;

@@ -88,6 +88,9 @@ void transition_release(Transition *transition);
 
 void transition_begin(Transition *transition, uint64_t now);
 
+// Has the crossfade begin no earlier than `start`, unless it has begun.
+void transition_postpone(Transition *transition, uint64_t start);
+
 // Makes the crossfade, or what is left of it, a quick one.
 void transition_hurry(Transition *transition, uint64_t now);
 

@@ -29,6 +29,12 @@ void transition_begin(Transition *transition, uint64_t now)
     transition->stage = TRANSITION_WARMING;
 }
 
+void transition_postpone(Transition *transition, uint64_t start)
+{
+    if (transition->stage != TRANSITION_FADING && start > transition->fade.span.start)
+        transition->fade.span.start = start;
+}
+
 void transition_hurry(Transition *transition, uint64_t now)
 {
     const unsigned quick = transition->entry.span.length;

@@ -4,7 +4,7 @@ import pytest
 
 from support.formulas import raised_cosine
 from support.listen import CLICK, level, treble
-from support.mono_chains import AT, SMOOTHING, convolver, delay, gain, highpass, lfo, tremolo
+from support.mono_chains import AT, SMOOTHING, WAYS, convolver, delay, gain, highpass, lfo, tremolo
 from support.mono_chains import mono, steady_tone
 from support.weft import RATE, impulse
 
@@ -176,3 +176,29 @@ def test_a_mute_below_a_delay_does_not_wait_for_a_mute_above_it():
     new, at = [gain("a", mute=True), delay(RATE), gain("out", mute=True)], RATE + AT
     out = mono([gain("a"), delay(RATE)], steady_tone(3), [(at, "reload", new)])
     assert abs(out[at - 240 : at]).max() > 0.008 and not out[at + SMOOTHING :].any()
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("cut", [gain("a", mute=True), gain("a", -20)])
+def test_sound_from_before_a_cut_does_not_come_back_with_a_new_delay(way, cut):
+    later, long = AT + RATE // 2, delay(RATE)
+    changes = [(AT, "reload", [gain("a"), long]), (later, way, [cut, long])]
+    out = mono([gain("a")], steady_tone(3), changes)
+    settled = 0 if cut["mute"] else 0.001
+    assert level(out[later + SMOOTHING :], 240) == pytest.approx(settled, rel=0.01)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_new_delay_that_is_made_longer_leaves_no_gap(way):
+    short, long = ([gain("a"), delay(samples, maxDelay=RATE)] for samples in (9600, RATE))
+    out = mono([gain("a")], steady_tone(3), [(AT, "reload", short), (AT + 2400, way, long)])
+    assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
+
+
+def test_a_stream_of_cuts_holds_up_a_reload_for_at_most_one_more_warm_up():
+    def chain(decibels):
+        return [gain("a", decibels), delay(RATE // 2), gain("b", 20)]
+
+    cuts = [(AT + 2400 * n, "bundle", chain(-4 - n / 100)) for n in range(1, 40)]
+    out = mono([gain("a")], steady_tone(3), [(AT, "reload", chain(0)), *cuts])
+    assert level(out[AT + RATE + RATE // 10 :], 240).min() > 0.1 * 10 ** (-4.4 / 20)

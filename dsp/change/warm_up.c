@@ -1,0 +1,67 @@
+#include "dsp/change/warm_up.h"
+
+#include "dsp/base/maths.h"
+#include "dsp/change/match.h"
+
+static const double DEEP_CUT = 0.7; // 3 dB
+
+static bool is_deep_cut(const Timeline *timeline, Order order)
+{
+    const Track *track = &timeline->tracks[order.module];
+    const double *first = tuning_levels(track->moves[0]->tuning);
+    const double *levels = tuning_levels(order.tuning);
+    for (unsigned i = 0; i < timeline->chain->modules[order.module].level_count; i++)
+        if (fabs(levels[i]) < DEEP_CUT * fabs(first[i]))
+            return track_last(track)->directions & GOES_DOWN;
+    return false;
+}
+
+static bool is_longer(const Timeline *timeline, Order order)
+{
+    return order.tuning->stay.most > timeline->tracks[order.module].moves[0]->tuning->stay.most;
+}
+
+// The longest that a module's sound takes to reach the outputs, in samples. 0 if memory runs out.
+static double longest_lag(const Timeline *timeline, unsigned module, uint64_t now)
+{
+    Arena arena = {0};
+    const View view = view_create(timeline, now, &arena);
+    double lag = 0;
+    if (arena.status == ARENA_OK) {
+        lags_find(&view);
+        lag = lag_of_module(&view, module).most;
+    }
+    arena_free(&arena);
+    return lag;
+}
+
+// The sample from which the new graph gives what it should after this order.
+static double ready_at(const Changer *changer, Order order)
+{
+    const Timeline *timeline = changer->timeline;
+    const Match *matches = engine_transition(changer->engine)->matches;
+    double ready = 0;
+    if (is_deep_cut(timeline, order)) {
+        const double lag = longest_lag(timeline, order.module, order.span.start);
+        ready = lag > 0 ? (double)span_end(order.span) + fmin(lag, changer->transition.warm_up) : 0;
+    }
+    if (!matches[order.module].is_kept && is_longer(timeline, order))
+        ready = fmax(ready, (double)timeline->tracks[order.module].built_at +
+                                match_warm_up(matches, timeline->chain, 0));
+    return ready;
+}
+
+void warm_up_extend(Changer *changer, Orders orders, double time)
+{
+    RunningTransition *running = &changer->transition;
+    const uint64_t now = orders.items->span.start;
+    double ready = 0;
+    for (unsigned i = 0; now < running->put_off_until && i < orders.count; i++)
+        ready = fmax(ready, ready_at(changer, orders.items[i]));
+    if (ready <= (double)running->fades)
+        return;
+    const uint64_t fades = (uint64_t)ceil(ready);
+    running->ends += fades - running->fades;
+    running->fades = fades;
+    engine_postpone(changer->engine, time, (unsigned)(fades - now));
+}
