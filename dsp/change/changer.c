@@ -127,6 +127,12 @@ void changer_end_glide(Changer *changer)
     changer->is_gliding = false;
 }
 
+Timeline *changer_heard_timeline(const Changer *changer)
+{
+    const OldSide *old_side = changer->transition.old_side;
+    return old_side ? old_side_timeline(old_side) : changer->timeline;
+}
+
 void changer_send(Changer *changer, Orders orders, double time)
 {
     Timeline *timeline = changer->timeline;
@@ -339,6 +345,16 @@ static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
     return due;
 }
 
+// Only once the requests have paused, since it builds modules.
+static void restart_if_sooner(Changer *changer, uint64_t now, double time)
+{
+    if (!changer->unsent_count || changer->has_new_request || changer->is_gliding)
+        return;
+    const Orders orders = list_orders(changer, now, false);
+    if (orders.count && warm_up_is_in_the_way(changer, orders))
+        side_by_side_restart(changer, orders, time);
+}
+
 static void forget_glide(const Changer *changer)
 {
     for (Setpoint *setpoint = changer->setpoints;
@@ -360,6 +376,7 @@ double changer_update(Changer *changer, double time)
         timeline_follow(changer->timeline, changer->engine, now);
         changer->began = changer->is_holding ? changer->began : now;
         changer->due = send_setpoints(changer, now, time);
+        restart_if_sooner(changer, now, time);
         changer->has_new_request = false;
         changer->is_holding = changer->unsent_count != 0;
         engine_publish(changer->engine);

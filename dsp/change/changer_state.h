@@ -47,5 +47,8 @@ struct Changer {
 // Takes over the timeline, even on failure. It has no engine yet.
 Changer *changer_new(Timeline *timeline);
 
+// The timeline of the graph that is heard: during a warm-up, the old one.
+Timeline *changer_heard_timeline(const Changer *changer);
+
 // Sends orders for the newest graph, without publishing them.
 void changer_send(Changer *changer, Orders orders, double time);

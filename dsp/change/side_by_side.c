@@ -60,39 +60,79 @@ void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old
                    (Sending){changer->engine, changer->timeline, time, now}, smoothing);
 }
 
-bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time)
+Timeline *side_by_side_take_heard(Changer *changer)
 {
-    Timeline *old = changer->timeline;
-    Timeline *fresh = engine_transition(changer->engine) ? NULL : timeline_create(old->chain);
+    if (changer->transition.old_side)
+        return old_side_take_timeline(changer->transition.old_side);
+    Timeline *timeline = changer->timeline;
+    changer->timeline = NULL;
+    return timeline;
+}
+
+static void switch_to(Changer *changer, Preparation *ready, Timeline *fresh, double time,
+                      unsigned smoothing)
+{
+    Timeline *heard = side_by_side_take_heard(changer);
+    timeline_destroy(changer->timeline);
+    old_side_destroy(changer->transition.old_side);
+    changer->timeline = fresh;
+    changer->unsent_count = 0;
+    for (unsigned i = 0; i < changer->module_count; i++)
+        changer->setpoints[i].is_unsent = false;
+    side_by_side_note_begun(changer, ready, heard, time, smoothing);
+}
+
+// A transition that is under way must be held.
+static bool begin(Changer *changer, Orders orders, Orders pacing, double time)
+{
+    const Timeline *heard = changer_heard_timeline(changer);
+    const Transition *abandoned = engine_transition(changer->engine);
+    Timeline *fresh = timeline_create(changer->timeline->chain);
     if (!fresh)
         return false;
     unsigned shortest = UINT32_MAX;
     unsigned longest = 0;
-    const Orders pacing = cuts.count ? cuts : orders;
     for (unsigned i = 0; i < pacing.count; i++)
         shortest = smaller(shortest, pacing.items[i].span.length);
     for (unsigned i = 0; i < orders.count; i++)
         longest = larger(longest, orders.items[i].span.length);
     ChannelMap map;
-    channel_map_same(&map, old->chain);
+    if (abandoned)
+        map = abandoned->map;
+    else
+        channel_map_same(&map, fresh->chain);
     Preparation ready;
-    bool is_begun = preparation_open(&ready, old, fresh, &map, engine_now(changer->engine));
+    bool is_begun = preparation_open(&ready, heard, fresh, &map, engine_now(changer->engine));
     if (is_begun) {
-        match_twins(ready.matches, old->chain, old->chain, &map);
+        ready.plan.abandoned = abandoned;
+        match_twins(ready.matches, heard->chain, fresh->chain, &map);
         preparation_choose_kept(&ready, fresh, longest);
         is_begun = !match_loses_echo(ready.matches, &fresh->paths) &&
                    engine_rebuild(changer->engine, time, &ready.plan, &(Report){0});
     }
-    if (is_begun) {
-        changer->timeline = fresh;
-        changer->unsent_count = 0;
-        for (unsigned i = 0; i < old->chain->module_count; i++)
-            changer->setpoints[i].is_unsent = false;
-        side_by_side_note_begun(changer, &ready, old, time, shortest);
-    } else {
+    if (is_begun)
+        switch_to(changer, &ready, fresh, time, shortest);
+    else
         timeline_destroy(fresh);
-    }
     preparation_close(&ready);
+    return is_begun;
+}
+
+bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time)
+{
+    return !engine_transition(changer->engine) &&
+           begin(changer, orders, cuts.count ? cuts : orders, time);
+}
+
+bool side_by_side_restart(Changer *changer, Orders orders, double time)
+{
+    const uint64_t put_off_until = changer->transition.put_off_until;
+    if (!engine_hold_transition(changer->engine))
+        return false;
+    const bool is_begun = begin(changer, orders, orders, time);
+    if (!is_begun)
+        engine_release_transition(changer->engine);
+    changer->transition.put_off_until = is_begun ? put_off_until : 0;
     return is_begun;
 }
 
@@ -129,7 +169,7 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
         return end_of_ramps(changer, now);
     const TransitionStage stage = engine_transition(changer->engine)->stage;
     if (stage != TRANSITION_NOT_BEGUN)
-        engine_free_predecessor(changer->engine);
+        engine_free_replaced(changer->engine);
     if (stage != TRANSITION_ENDED)
         return running->ends > now ? running->ends
                                    : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);

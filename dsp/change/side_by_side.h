@@ -10,6 +10,9 @@
 // lowered.
 bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time);
 
+// The same in place of a transition that is warming up, which is abandoned.
+bool side_by_side_restart(Changer *changer, Orders orders, double time);
+
 // Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
 uint64_t side_by_side_update(Changer *changer, uint64_t now);
 
@@ -40,6 +43,9 @@ void preparation_close(Preparation *ready);
 
 // After match_twins(): completes the plan.
 void preparation_choose_kept(Preparation *ready, const Timeline *fresh, unsigned fade);
+
+// Takes the timeline of the graph that is heard away from the changer.
+Timeline *side_by_side_take_heard(Changer *changer);
 
 // Call once the engine has been sent the transition, and the changer has the new timeline.
 void side_by_side_note_begun(Changer *changer, Preparation *ready, Timeline *old, double time,

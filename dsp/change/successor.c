@@ -1,8 +1,6 @@
 // Reloads: a changer for the new chain takes over from the old one.
 #include "dsp/change/side_by_side.h"
-
-// Seconds. A warm-up that has less than this left is waited for, not abandoned.
-static const double LONGEST_WAIT = 0.05;
+#include "dsp/change/warm_up.h"
 
 static void hurry_crossfade(Changer *changer, uint64_t now)
 {
@@ -22,8 +20,7 @@ bool changer_begin_reload(Changer *changer)
     side_by_side_update(changer, now);
     if (!engine_transition(changer->engine))
         return now >= changer->next_reload;
-    if ((double)changer->transition.fades >
-        (double)now + LONGEST_WAIT * changer->timeline->chain->rate)
+    if (!warm_up_is_nearly_over(changer, now))
         return engine_hold_transition(changer->engine);
     hurry_crossfade(changer, now);
     return false;
@@ -34,21 +31,15 @@ void changer_cancel_reload(Changer *changer)
     engine_release_transition(changer->engine);
 }
 
-static Timeline *heard_timeline(const Changer *changer)
-{
-    const OldSide *old_side = changer->transition.old_side;
-    return old_side ? old_side_timeline(old_side) : changer->timeline;
-}
-
 bool changer_plays_earlier_chain(const Changer *changer)
 {
-    return heard_timeline(changer)->chain != changer->timeline->chain;
+    return changer_heard_timeline(changer)->chain != changer->timeline->chain;
 }
 
 // What a module of the chain that is heard would settle at, but for the reload.
 static Tuning *tuning_before(const Changer *old, unsigned module)
 {
-    return old->transition.old_side ? timeline_sent(heard_timeline(old), module)
+    return old->transition.old_side ? timeline_sent(changer_heard_timeline(old), module)
                                     : old->setpoints[module].wanted;
 }
 
@@ -60,7 +51,7 @@ static Orders list_new_values(const Changer *old, const Changer *changer, uint64
     Orders orders = {changer->orders, 0};
     for (unsigned i = 0; i < chain->module_count; i++) {
         const Module *module = &chain->modules[i];
-        const Move *last = track_last(&heard_timeline(old)->tracks[i]);
+        const Move *last = track_last(&changer_heard_timeline(old)->tracks[i]);
         const unsigned smoothing =
             (unsigned)lround(number(&module->common[SMOOTHING]) * chain->rate / 1000);
         changer->before[i] = tuning_before(old, i);
@@ -80,11 +71,11 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
                                 uint64_t now)
 {
     const Change change = {
-        heard_timeline(old),          now, now, changer->before, changer->after, changer->after,
+        changer_heard_timeline(old),  now, now, changer->before, changer->after, changer->after,
         .lateness = changer->lateness};
     Judge *judge = judge_open(&change);
     Finding finding = {.is_safe = judge_orders(judge, orders.items, orders.count) == VERDICT_SAFE};
-    leftovers_find_marked(changer->leftovers, heard_timeline(old));
+    leftovers_find_marked(changer->leftovers, changer_heard_timeline(old));
     for (const Order *order = orders.items; order < orders.items + orders.count; order++)
         finding.is_safe &=
             !leftover_may_sound(changer->leftovers[order->module], order->tuning, now);
@@ -97,7 +88,7 @@ static Finding judge_new_values(const Changer *old, const Changer *changer, Orde
 // setpoints, as if a bundle had set them.
 static void take_setpoints(Changer *changer, Changer *old, Orders orders)
 {
-    timeline_inherit(changer->timeline, heard_timeline(old));
+    timeline_inherit(changer->timeline, changer_heard_timeline(old));
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
         Setpoint *setpoint = &changer->setpoints[order->module];
         setpoint->before = tuning_hold(changer->before[order->module]);
@@ -113,15 +104,6 @@ static bool is_trimmed(const Transition *abandoned)
         if (abandoned->trims.items[i].target != 1)
             return true;
     return false;
-}
-
-static Timeline *take_heard_timeline(Changer *old)
-{
-    if (old->transition.old_side)
-        return old_side_take_timeline(old->transition.old_side);
-    Timeline *timeline = old->timeline;
-    old->timeline = NULL;
-    return timeline;
 }
 
 static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report *report)
@@ -157,7 +139,7 @@ static bool take_over(Changer *changer, Changer *old, Preparation *ready, Report
         changer->has_new_request = changer->unsent_count != 0;
         changer_update(changer, AT_ONCE);
     } else {
-        side_by_side_note_begun(changer, ready, take_heard_timeline(old), AT_ONCE,
+        side_by_side_note_begun(changer, ready, side_by_side_take_heard(old), AT_ONCE,
                                 quick_fade(chain));
     }
     changer_destroy(old);
@@ -171,8 +153,8 @@ Changer *changer_create_successor(Changer *old, Chain *chain, const ChannelMap *
     Preparation ready = {0};
     const uint64_t now = engine_now(old->engine);
     timeline_follow(old->timeline, old->engine, now);
-    const bool is_prepared =
-        changer && preparation_open(&ready, heard_timeline(old), changer->timeline, map, now);
+    const bool is_prepared = changer && preparation_open(&ready, changer_heard_timeline(old),
+                                                         changer->timeline, map, now);
     if (!is_prepared)
         report_no_memory(report);
     if (!is_prepared || !take_over(changer, old, &ready, report)) {

@@ -3,7 +3,8 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/match.h"
 
-static const double DEEP_CUT = 0.7; // 3 dB
+static const double DEEP_CUT = 0.7;    // 3 dB
+static const double SHORT_WAIT = 0.05; // seconds
 
 static bool is_deep_cut(const Timeline *timeline, Order order)
 {
@@ -64,4 +65,23 @@ void warm_up_extend(Changer *changer, Orders orders, double time)
     running->ends += fades - running->fades;
     running->fades = fades;
     engine_postpone(changer->engine, time, (unsigned)(fades - now));
+}
+
+bool warm_up_is_nearly_over(const Changer *changer, uint64_t now)
+{
+    return (double)changer->transition.fades <=
+           (double)now + SHORT_WAIT * changer->timeline->chain->rate;
+}
+
+bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
+{
+    const RunningTransition *running = &changer->transition;
+    const uint64_t now = orders.items->span.start;
+    if (now >= running->put_off_until || warm_up_is_nearly_over(changer, now))
+        return false;
+    double lag = 0;
+    for (unsigned i = 0; i < orders.count; i++)
+        lag = fmax(lag, longest_lag(changer->timeline, orders.items[i].module, now));
+    return (double)(running->fades - now) + lag >
+           running->warm_up + SHORT_WAIT * changer->timeline->chain->rate;
 }

@@ -8,3 +8,10 @@
 // Call once orders are on the timeline. The crossfade waits until a cut has passed through the new
 // modules, or the sound from before it would come back; and until a longer delay has filled.
 void warm_up_extend(Changer *changer, Orders orders, double time);
+
+// Then it is better waited for than abandoned.
+bool warm_up_is_nearly_over(const Changer *changer, uint64_t now);
+
+// For orders that wait for the crossfade, and must then pass through the new modules: would a new
+// warm-up, with them in it, have them heard sooner?
+bool warm_up_is_in_the_way(const Changer *changer, Orders orders);

@@ -49,7 +49,8 @@ typedef struct {
 // lands on one sample.
 // This one returns a receipt, for engine_has_taken().
 size_t engine_retune(Engine *engine, double time, unsigned module, Retuning retuning);
-// Begins a transition to a new graph of the same chain. There must be none under way.
+// Begins a transition to a new graph of the same chain. There must be none under way, but for a
+// held one that the plan abandons.
 MUST_USE bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan,
                              Report *report);
 // During a transition: retunes a module of the old graph, trims a crossing, has the warm-up
@@ -75,8 +76,8 @@ const Transition *engine_transition(const Engine *engine);
 bool engine_hold_transition(Engine *engine);
 void engine_release_transition(Engine *engine);
 
-// Once the transition has begun: frees the engine before this one, and what that has abandoned.
-void engine_free_predecessor(Engine *engine);
+// Once the transition has begun: frees the engine before this one, and any abandoned graph.
+void engine_free_replaced(Engine *engine);
 
 // Once it has ended: frees it, with its old graph.
 void engine_free_transition(Engine *engine);

@@ -82,12 +82,15 @@ Engine *engine_create_successor(Engine *old, const TransitionPlan *plan, Report 
 
 bool engine_rebuild(Engine *engine, double time, const TransitionPlan *plan, Report *report)
 {
-    Graph *graph = graph_create(plan->chain, engine->graph, plan->matches, report);
-    Transition *transition = graph ? transition_create(plan, engine->graph, graph) : NULL;
+    Graph *heard = plan->abandoned ? engine->old_graph : engine->graph;
+    Graph *graph = graph_create(plan->chain, heard, plan->matches, report);
+    Transition *transition = graph ? transition_create(plan, heard, graph) : NULL;
     if (!transition) {
         graph_destroy(graph);
         return false;
     }
+    engine_free_replaced(engine);
+    engine->abandoned = engine->transition;
     engine->graph = graph;
     begin_transition(engine, time, transition);
     return true;
@@ -115,15 +118,19 @@ void engine_release_transition(Engine *engine)
         transition_release(engine->transition);
 }
 
-void engine_free_predecessor(Engine *engine)
+void engine_free_replaced(Engine *engine)
 {
     engine_destroy(engine->predecessor);
+    if (engine->abandoned)
+        graph_destroy(engine->abandoned->graph);
+    transition_destroy(engine->abandoned);
     engine->predecessor = NULL;
+    engine->abandoned = NULL;
 }
 
 void engine_free_transition(Engine *engine)
 {
-    engine_free_predecessor(engine);
+    engine_free_replaced(engine);
     graph_destroy(engine->old_graph);
     transition_destroy(engine->transition);
     engine->old_graph = NULL;

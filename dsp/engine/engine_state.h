@@ -59,7 +59,9 @@ struct Engine {
     Graph *graph;           // the newest
     Transition *transition; // to it, until its end has been noticed
     Graph *old_graph;       // of that transition, unless a successor has taken it over
-    Engine *predecessor;    // until the beginning of the transition from it has been noticed
+    // What that transition replaces, until its beginning has been noticed.
+    Engine *predecessor;
+    Transition *abandoned; // of this same engine, with its new graph
     size_t commands_sent;
     size_t largest_change; // bytes in the ring
     Arena arena;

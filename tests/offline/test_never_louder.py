@@ -91,8 +91,7 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
     lead = 2 * max(map(longest_path, states)) + RINGING
     times = times_of(chance, lead, ways)
     changes = list(zip(times.tolist(), ways, map(as_config, states[1:])))
-    # One transition runs at a time, so a change may have to wait for each before it.
-    end = times[-1] + len(ways) * time_allowed(states) + RINGING
+    end = times[-1] + time_allowed(states) + RINGING
 
     def steady(state, sound):
         return play(as_config(state), sound, output=output)

@@ -202,3 +202,24 @@ def test_a_stream_of_cuts_holds_up_a_reload_for_at_most_one_more_warm_up():
     cuts = [(AT + 2400 * n, "bundle", chain(-4 - n / 100)) for n in range(1, 40)]
     out = mono([gain("a")], steady_tone(3), [(AT, "reload", chain(0)), *cuts])
     assert level(out[AT + RATE + RATE // 10 :], 240).min() > 0.1 * 10 ** (-4.4 / 20)
+
+
+def test_a_raise_above_a_new_convolver_is_complete_in_its_own_time(tmp_path):
+    """At some tones the convolver is the quieter, so the raise must not reach the old chain."""
+    room = convolver(tmp_path, 0.3 * impulse(RATE) + 0.7 * np.roll(impulse(RATE), RATE - 240))
+    later = AT + 4800
+    changes = [(AT, "reload", [gain("a", -20), room]), (later, "bundle", [gain("a", -10), room])]
+    out = mono([gain("a", -20)], steady_tone(3), changes)
+    assert level(out[AT:], 240).min() == pytest.approx(0.001, rel=0.01)
+    assert level(out[later + RATE + RATE // 10 :], 240) == pytest.approx(0.01 / 10**0.5, rel=0.01)
+
+
+def test_filters_that_trade_places_twice_are_complete_in_the_time_of_the_second():
+    def chain(first, second, decibels=0):
+        return [highpass("a", first), delay(RATE), highpass("b", second), gain("out", decibels)]
+
+    later, sound = RATE + AT + 4800, steady_tone(4, 8000)
+    old, new = chain(3000, 10), chain(3000, 10, 6)
+    out = mono(old, sound, [(RATE + AT, "bundle", chain(10, 3000)), (later, "bundle", new)])
+    done = later + RATE + 2 * SMOOTHING + RATE // 10
+    assert out[done:] == pytest.approx(mono(new, sound)[done:], abs=2e-4)
