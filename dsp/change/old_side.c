@@ -1,11 +1,9 @@
 #include "dsp/change/old_side.h"
 
 #include "dsp/base/maths.h"
-#include "dsp/change/flow.h"
+#include "dsp/change/gauge.h"
 
-static const double SLIGHT_CUT = 0.8;      // which the responses may have got wrong
-static const double RESPONSE_ERROR = 1.06; // half a dB
-static const double UNDER_LOUDEST = 0.01;  // where a tone no longer counts
+static const double SLIGHT_CUT = 0.8; // which the responses may have got wrong
 
 struct OldSide {
     Timeline *timeline;
@@ -57,14 +55,14 @@ OutputSet old_side_louder_outputs(const OldSide *side)
     return side->louder;
 }
 
-// One call's work. Levels are lists with a number for each crossing, for each tone.
+// One call's work.
 typedef struct {
     OldSide *side;
     Sending sending;
     const Transition *transition;
     Planner planner; // of the old graph
     Tuning **old_tunings, **tunings;
-    Tones tones;
+    Gauge gauge;
     Tuning **uncut; // `tunings` without the cuts that twins have been sent; NULL if none have
 } Work;
 
@@ -78,13 +76,6 @@ static Tuning **sent_with(const Timeline *timeline, Orders orders, Arena *arena)
     return tunings;
 }
 
-static void add_tones(Tones *tones, const Timeline *timeline, Tuning *const *tunings)
-{
-    for (unsigned i = 0; i < timeline->chain->module_count; i++)
-        tones_add_landmarks(tones, &timeline->chain->modules[i], tunings[i], 0);
-    tones_add_chain(tones, &timeline->paths);
-}
-
 static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
 {
     *work = (Work){side, sending, engine_transition(sending.engine),
@@ -94,54 +85,10 @@ static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
     work->tunings = sent_with(sending.timeline, orders, &work->planner.arena);
     if (!work->tunings)
         return false;
-    add_tones(&work->tones, sending.timeline, work->tunings);
-    add_tones(&work->tones, side->timeline, work->old_tunings);
-    tones_complete(&work->tones, side->timeline->chain->rate);
+    work->gauge = (Gauge){work->transition, &side->timeline->paths, &sending.timeline->paths,
+                          .arena = &work->planner.arena};
+    gauge_choose_tones(&work->gauge, work->old_tunings, work->tunings);
     return true;
-}
-
-// Of the loudest stimulus. NULL if that is too much work, or memory is short.
-static double *levels_of(Work *work, bool is_old, Tuning *const *tunings)
-{
-    const Paths *paths = is_old ? &work->side->timeline->paths : &work->sending.timeline->paths;
-    const size_t tones = work->tones.count;
-    size_t budget = MOST_FLOW_BYTES;
-    Arena arena = {.budget = &budget};
-    Flow *flow = tunings ? flow_create(paths, &work->tones, tunings, &arena) : NULL;
-    const Trims trims = is_old ? work->transition->inherited : (Trims){0};
-    if (flow) {
-        flow_count_trims(flow, trims);
-        flow_settle(flow, tunings);
-    }
-    double *levels =
-        flow && !flow_has_failed(flow)
-            ? ARENA_NEW(&work->planner.arena, double, work->transition->crossing_count *tones)
-            : NULL;
-    for (unsigned c = 0; levels && c < work->transition->crossing_count; c++) {
-        const Crossing *crossing = &work->transition->crossings[c];
-        const double trim = trims_factor(trims, crossing->trim->place);
-        for (unsigned stimulus = 0; stimulus < flow_stimulus_count(flow); stimulus++) {
-            const Bound *gains = flow_at(
-                flow, stimulus, paths_tap(paths, is_old ? crossing->old_outlet : crossing->outlet));
-            for (size_t i = 0; gains && i < tones; i++)
-                levels[c * tones + i] = greater(levels[c * tones + i], trim * gains[i].most);
-        }
-    }
-    arena_free(&arena);
-    return levels;
-}
-
-// The most that any tone is louder by in `a` than in `b`, at one crossing.
-static double ratio(const Work *work, const double *a, const double *b, unsigned crossing)
-{
-    const size_t tones = work->tones.count;
-    double loudest = 0;
-    double most = 0;
-    for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
-        loudest = greater(loudest, b[i]);
-    for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
-        most = a[i] > 0 ? greater(most, a[i] / greater(b[i], UNDER_LOUDEST * loudest)) : most;
-    return most;
 }
 
 // The same cuts for the twins. Those that come with the transition itself are from what the old
@@ -176,21 +123,6 @@ static Tuning **copy_tunings(Work *work)
     return copy;
 }
 
-// Would the old graph, at these tunings, play no tone louder than both graphs do without them?
-static bool stays_within_ends(Work *work, Tuning *const *tunings)
-{
-    const size_t count = (size_t)work->transition->crossing_count * work->tones.count;
-    const double *cut = levels_of(work, true, tunings);
-    const double *old = levels_of(work, true, work->old_tunings);
-    double *louder = levels_of(work, false, work->tunings);
-    bool fits = cut && old && louder;
-    for (size_t i = 0; fits && i < count; i++)
-        louder[i] = fmax(louder[i], old[i]);
-    for (unsigned c = 0; fits && c < work->transition->crossing_count; c++)
-        fits = ratio(work, cut, louder, c) <= RESPONSE_ERROR;
-    return fits;
-}
-
 // Where paths cancel, a cut makes some tones louder. That is right if it does so in the new graph
 // too, but not if the new graph has something else to hold them down.
 static void send_cuts(Work *work, Orders cuts)
@@ -198,7 +130,8 @@ static void send_cuts(Work *work, Orders cuts)
     Change *change = &work->planner.change;
     change->before = change->after = work->side->first;
     change->goals = sent_with(change->timeline, cuts, &work->planner.arena);
-    if (cuts.count && change->timeline->paths.has_merges && stays_within_ends(work, change->goals))
+    if (cuts.count && change->timeline->paths.has_merges &&
+        gauge_stays_within_ends(&work->gauge, change->goals, work->old_tunings, work->tunings))
         change->after = change->goals;
     cuts = change->goals ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
@@ -230,20 +163,20 @@ static void send_trims(Work *work, const double *fresh, unsigned smoothing)
 {
     const OldSide *side = work->side;
     const double *old =
-        levels_of(work, true, sent_with(side->timeline, (Orders){0}, &work->planner.arena));
+        gauge_old(&work->gauge, sent_with(side->timeline, (Orders){0}, &work->planner.arena));
     const double *old_uncut = NULL;
     const double *fresh_uncut = NULL;
     for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++) {
-        const bool is_muted = work->uncut && ratio(work, old, old, c) == 0;
+        const bool is_muted = work->uncut && gauge_ratio(&work->gauge, old, old, c) == 0;
         if (is_muted && !old_uncut) {
-            old_uncut = levels_of(work, true, work->old_tunings);
-            fresh_uncut = levels_of(work, false, work->uncut);
+            old_uncut = gauge_old(&work->gauge, work->old_tunings);
+            fresh_uncut = gauge_fresh(&work->gauge, work->uncut);
         }
         if (is_muted && !(old_uncut && fresh_uncut))
             continue;
-        const double trim =
-            (is_muted ? ratio(work, fresh_uncut, old_uncut, c) : ratio(work, fresh, old, c)) /
-            side->neutral_ratios[c];
+        const double trim = (is_muted ? gauge_ratio(&work->gauge, fresh_uncut, old_uncut, c)
+                                      : gauge_ratio(&work->gauge, fresh, old, c)) /
+                            side->neutral_ratios[c];
         if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target)
             send_trim(work, c, trim, smoothing);
     }
@@ -286,30 +219,31 @@ static bool is_comparable(const Work *work)
 // A cut that is made up for elsewhere is no cut, and would leave a hole until the crossfade.
 static bool leave_no_hole(Work *work, Orders cuts, const double *old, const double *fresh)
 {
-    const size_t count = (size_t)work->transition->crossing_count * work->tones.count;
+    const size_t count = (size_t)work->transition->crossing_count * work->gauge.tones.count;
     const double *cut =
-        levels_of(work, true, sent_with(work->side->timeline, cuts, &work->planner.arena));
+        gauge_old(&work->gauge, sent_with(work->side->timeline, cuts, &work->planner.arena));
     double *quieter = ARENA_NEW(&work->planner.arena, double, count);
     bool fits = cut && quieter;
     for (size_t i = 0; fits && i < count; i++)
         quieter[i] = fmin(old[i], fresh[i]);
     for (unsigned c = 0; fits && c < work->transition->crossing_count; c++)
-        fits = ratio(work, quieter, cut, c) <= TOLERATED_RISE;
+        fits = gauge_ratio(&work->gauge, quieter, cut, c) <= TOLERATED_RISE;
     return fits;
 }
 
 static void begin_work(Work *work, unsigned smoothing)
 {
     OldSide *side = work->side;
-    const double *old = levels_of(work, true, work->old_tunings);
-    const double *fresh = levels_of(work, false, work->tunings);
+    const double *old = gauge_old(&work->gauge, work->old_tunings);
+    const double *fresh = gauge_fresh(&work->gauge, work->tunings);
     const bool is_known = old && fresh;
     side->is_comparable = is_known && is_comparable(work);
     side->louder = (OutputSet){0};
     for (unsigned c = 0; c < work->transition->crossing_count; c++) {
-        const double even = is_known && !side->is_comparable ? ratio(work, fresh, old, c) : 1;
+        const double even =
+            is_known && !side->is_comparable ? gauge_ratio(&work->gauge, fresh, old, c) : 1;
         side->neutral_ratios[c] = even > 0 && isfinite(even) ? even : 1;
-        if (!side->is_comparable || ratio(work, old, fresh, c) > TOLERATED_RISE)
+        if (!side->is_comparable || gauge_ratio(&work->gauge, old, fresh, c) > TOLERATED_RISE)
             note_louder(work, c);
     }
 
@@ -371,7 +305,7 @@ void old_side_follow(OldSide *side, Sending sending, Orders orders)
                             &sending.timeline->paths.outputs[orders.items[i].module]);
         }
         send_cuts(&work, cuts_for_twins(&work, orders, false, false));
-        send_trims(&work, levels_of(&work, false, work.tunings), shortest);
+        send_trims(&work, gauge_fresh(&work.gauge, work.tunings), shortest);
     }
     planner_close(&work.planner);
 }

@@ -84,7 +84,8 @@ def burst_of_tone(freq, frames, quiet):
     return np.r_[tone(freq, frames / RATE, 0.01) * edge * edge[::-1], np.zeros(quiet)]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+# In 130 a mute of one channel would upset the old chain, in which two channels cancel.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 130}))
 def test_no_change_is_louder_on_its_way_or_late(seed, room):
     chance = random.Random(seed)
     states, ways, output = random_story(chance, room)
