@@ -1,7 +1,7 @@
 // Sound that is still inside a delay or a filter, and may be louder than what goes in now.
 //
-// The judge knows of it from the moves on the timeline. A transition begins a new timeline, so a
-// module that it keeps is marked in their place: see `loud_until` in Track. Every route counts as
+// The judge knows of it from the moves on the timeline. A transition begins a new timeline, with
+// no moves, so each module that it keeps gets a mark: `loud_until` in Track. Every route counts as
 // open here, since any may be opened while the sound is still there.
 #pragma once
 
