@@ -5,15 +5,11 @@
 // A woofer's signal destroys a tweeter. So nothing is made while a stale cable is left, and in a
 // reload each chain is heard only through the cables of its own file.
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
 #include "daemon/jack/link_state.h"
-
-// A port can be seen a little before its client is ready to be connected.
-enum { TRIES = 40 };
 
 static const double RETRY = 0.05; // seconds, as below
 
@@ -32,79 +28,6 @@ static void make_due(Cable *cable)
     cable->due_since = steady_clock();
     cable->unseen_since = 0;
     cable->is_undone = false;
-}
-
-Cable *cables_add(Cables *cables, CableKind kind, const char *from, const char *to)
-{
-    Cable *all = reallocarray(cables->all, cables->count + 1, sizeof *all);
-    if (!all)
-        return NULL;
-    cables->all = all;
-    all[cables->count] = (Cable){.kind = kind, .is_new = true};
-    return pair_init(&all[cables->count].names, from, to) ? &all[cables->count++] : NULL;
-}
-
-void cables_remove(Cables *cables, unsigned index)
-{
-    Cable *cable = &cables->all[index];
-    pair_free(&cable->names);
-    memmove(cable, cable + 1, (--cables->count - index) * sizeof *cable);
-}
-
-Cable *cables_find(const Cables *cables, CableKind kind, const char *from, const char *to)
-{
-    for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++)
-        if (cable->kind == kind && pair_is(&cable->names, from, to))
-            return cable;
-    return NULL;
-}
-
-void cables_free(JackLink *link)
-{
-    while (link->cables.count)
-        cables_remove(&link->cables, link->cables.count - 1);
-    free(link->cables.all);
-    pairs_clear(&link->cables.beside);
-}
-
-void cables_lose_server(JackLink *link)
-{
-    for (unsigned i = link->cables.count; i-- > 0;) {
-        Cable *cable = &link->cables.all[i];
-        *cable = (Cable){.kind = cable->kind, .names = cable->names, .is_new = true};
-        if (cable->kind == CABLE_STALE || cable->kind == CABLE_FORGOTTEN)
-            cables_remove(&link->cables, i);
-    }
-}
-
-void cables_configure(JackLink *link, const PairList *wanted)
-{
-    Cables *cables = &link->cables;
-    for (unsigned i = cables->count; i-- > 0;) {
-        Cable *cable = &cables->all[i];
-        if (cable->kind != CABLE_CONFIGURED ||
-            pairs_have(wanted, cable->names.from, cable->names.to))
-            continue;
-        cable->kind = CABLE_STALE;
-        cable->tries_left = TRIES;
-        if (!cable->is_made)
-            cables_remove(cables, i);
-    }
-    for (const PortPair *pair = wanted->pairs; pair < wanted->pairs + wanted->count; pair++) {
-        if (cables_find(cables, CABLE_CONFIGURED, pair->from, pair->to))
-            continue;
-        Cable *cable = cables_add(cables, CABLE_CONFIGURED, pair->from, pair->to);
-        if (cable)
-            cable->is_held = true;
-        else
-            log_error("out of memory: %s is not connected to %s", pair->from, pair->to);
-    }
-}
-
-void cables_release(JackLink *link)
-{
-    for (unsigned i = 0; i < link->cables.count; i++)
-        link->cables.all[i].is_held = false;
 }
 
 static End follow_name(const JackLink *link, Cable *cable, bool is_input)

@@ -4,6 +4,9 @@
 
 #include "daemon/jack/lookup.h"
 
+// A port can be seen a little before its client is ready to be connected.
+enum { TRIES = 40 };
+
 typedef enum {
     CABLE_CONFIGURED,
     CABLE_BY_HAND,

@@ -115,12 +115,14 @@ typedef enum {
 
 Standing ports_standing(const JackLink *link, const End *end);
 
-// cables.c
+// cable_list.c
 void cables_configure(JackLink *link, const PairList *wanted); // holds back those that are new
 void cables_release(JackLink *link);                           // once the old chain is not heard
-double cables_tend(JackLink *link); // returns the seconds until it should be called again
 void cables_lose_server(JackLink *link);
 void cables_free(JackLink *link);
+
+// cables.c
+double cables_tend(JackLink *link); // returns the seconds until it should be called again
 
 // hand_cables.c: steps of cables_tend()
 void hand_cables_take_edition(JackLink *link);
