@@ -36,6 +36,8 @@ void cables_free(JackLink *link)
         cables_remove(&link->cables, link->cables.count - 1);
     free(link->cables.all);
     pairs_clear(&link->cables.beside);
+    pairs_clear(&link->cables.pulled);
+    free(link->cables.claims);
 }
 
 void cables_lose_server(JackLink *link)
@@ -43,9 +45,11 @@ void cables_lose_server(JackLink *link)
     for (unsigned i = link->cables.count; i-- > 0;) {
         Cable *cable = &link->cables.all[i];
         *cable = (Cable){.kind = cable->kind, .names = cable->names, .is_new = true};
-        if (cable->kind == CABLE_STALE || cable->kind == CABLE_FORGOTTEN)
+        if (cable->kind != CABLE_CONFIGURED && cable->kind != CABLE_BY_HAND)
             cables_remove(&link->cables, i);
     }
+    pairs_clear(&link->cables.pulled);
+    link->cables.claims_port = NULL;
 }
 
 void cables_configure(JackLink *link, const PairList *wanted)

@@ -2,8 +2,8 @@
 // alias moves. A cable is made when the ports that its names stand for appear or change, and at no
 // other time, so one that is pulled by hand stays pulled.
 //
-// A woofer's signal destroys a tweeter. So nothing is made while a stale cable is left, and in a
-// reload each chain is heard only through the cables of its own file.
+// A woofer's signal destroys a tweeter. So nothing is made while a stale cable is left or a rival
+// feeds the port, and in a reload each chain is heard only through the cables of its own file.
 #include <errno.h>
 #include <string.h>
 
@@ -18,8 +18,9 @@ static const double RETRY = 0.05; // seconds, as below
 static const double DOUBT = 0.15;
 
 // A cable made by hand is not restored at once. A client that comes back may make it itself, and
-// some, such as jack_rec, give up if it is there already. And while a configured name fits nothing,
-// the port may be about to get that alias.
+// some, such as jack_rec, give up if it is there already. Another weftd may have a file that now
+// says otherwise. And while a configured name fits nothing, the port may be about to get that
+// alias.
 static const double CLIENT_WAIT = 0.25, ALIAS_WAIT = 1;
 
 static void make_due(Cable *cable)
@@ -27,7 +28,7 @@ static void make_due(Cable *cable)
     cable->tries_left = TRIES;
     cable->due_since = steady_clock();
     cable->unseen_since = 0;
-    cable->is_undone = false;
+    cable->is_undone = cable->was_there = false;
 }
 
 static End follow_name(const JackLink *link, Cable *cable, bool is_input)
@@ -77,10 +78,12 @@ static void follow_names(JackLink *link, unsigned index)
         stale->tries_left = TRIES;
     }
     cables->all[index].ends = ends;
-    cables->all[index].is_made = false;
+    cables->all[index].is_made = cables->all[index].is_restored = false;
+    cables->all[index].has_rival = cables->all[index].is_to_daemon = false;
     make_due(&cables->all[index]);
-    if (old.is_new) // the other client was there before us
-        cables->all[index].due_since -= CLIENT_WAIT;
+    cables->all[index].was_there = old.is_new;
+    if (old.kind == CABLE_BY_HAND)
+        link->claims_due = true;
 }
 
 static bool is_wanted(const Cable *cable)
@@ -170,7 +173,7 @@ static bool must_wait(const JackLink *link, const Cable *cable)
     const Cables *cables = &link->cables;
     const double waited =
         cable->kind == CABLE_BY_HAND ? steady_clock() - cable->due_since : INFINITY;
-    if (waited < CLIENT_WAIT)
+    if (waited < CLIENT_WAIT && (!cable->was_there || cable->is_to_daemon))
         return true;
     for (const Cable *other = cables->all; other < cables->all + cables->count; other++) {
         if (other->kind == CABLE_STALE && !other->tries_left &&
@@ -185,7 +188,10 @@ static bool must_wait(const JackLink *link, const Cable *cable)
 
 static void make(const JackLink *link, Cable *cable)
 {
+    if (cable->kind == CABLE_CONFIGURED && !cable->is_seen && rivals_hold_back(link, cable))
+        return;
     const int result = jack_connect(link->client, cable->ends.from.name, cable->ends.to.name);
+    cable->is_restored = cable->kind == CABLE_BY_HAND && result == 0;
     cable->is_made = result == 0 || result == EEXIST || ends_find_cable(link->client, &cable->ends);
     if (cable->is_made)
         cable->tries_left = 0;
@@ -210,6 +216,8 @@ static bool notice_pulling(JackLink *link, Cable *cable)
         link->cycles - cable->cycle < CYCLES_TO_SETTLE)
         return true;
     cable->is_undone = true;
+    if (cable->kind == CABLE_CONFIGURED)
+        pairs_add(&link->cables.pulled, cable->ends.from.name, cable->ends.to.name);
     return false;
 }
 
@@ -223,7 +231,9 @@ double cables_tend(JackLink *link)
     for (unsigned i = 0; i < cables->count; i++)
         if (is_wanted(&cables->all[i]))
             follow_names(link, i);
+    claims_publish(link);
     hand_cables_learn(link);
+    claims_read(link);
     pull_stale(link);
 
     bool is_busy = false;
@@ -232,7 +242,7 @@ double cables_tend(JackLink *link)
             continue;
         if (cable->is_seen && !cable->is_held)
             cable->tries_left = 0;
-        is_busy |= cable->tries_left || notice_pulling(link, cable);
+        is_busy |= cable->tries_left ? !cable->has_rival : notice_pulling(link, cable);
         if (cable->tries_left && !must_wait(link, cable))
             make(link, cable);
     }

@@ -1,10 +1,10 @@
 // What libjack calls, on its own threads. None of these may make a request of the server, and
 // any may be cancelled at any point, so they take no lock and allocate nothing.
+#include <jack/metadata.h>
 #include <string.h>
 
 #include "daemon/jack/link_state.h"
-
-#pragma weak jack_get_version_string // JACK1's library lacks it
+#include "daemon/jack/open.h"
 
 // JACK's smoothed idea of when this period began is far steadier than the clock is here.
 static Clock clock_of(const JackLink *link, jack_nframes_t count)
@@ -117,6 +117,17 @@ static void on_connection(jack_port_id_t a, jack_port_id_t b, int connected, voi
     sem_post(&link->wake);
 }
 
+static void on_property(jack_uuid_t subject, const char *key, jack_property_change_t change,
+                        void *context)
+{
+    (void)subject, (void)change;
+    JackLink *link = context;
+    if (key && strncmp(key, CLAIMS_KEY, strlen(CLAIMS_KEY)) == 0) {
+        link->claims_due = true;
+        sem_post(&link->wake);
+    }
+}
+
 // The range over the ports that have a path, each with that path added. `paths` go by `stride`.
 static Latency range_over(jack_port_t *const *ports, unsigned count, const Latency *paths,
                           size_t stride, jack_latency_callback_mode_t mode)
@@ -184,8 +195,6 @@ void callbacks_set_asked_latencies(JackLink *link)
 
 void callbacks_set(JackLink *link)
 {
-    const bool is_pipewire =
-        jack_get_version_string && strstr(jack_get_version_string(), "PipeWire");
     jack_set_process_callback(link->client, on_process, link);
     jack_on_shutdown(link->client, on_shutdown, link); // PipeWire never calls the "info" variant
     jack_set_sample_rate_callback(link->client, on_rate, link);
@@ -194,5 +203,7 @@ void callbacks_set(JackLink *link)
     jack_set_freewheel_callback(link->client, on_freewheel, link);
     jack_set_port_registration_callback(link->client, on_port, link);
     jack_set_port_connect_callback(link->client, on_connection, link);
-    jack_set_latency_callback(link->client, is_pipewire ? on_pipewire_latency : on_latency, link);
+    jack_set_property_change_callback(link->client, on_property, link);
+    jack_set_latency_callback(link->client,
+                              libjack_is_pipewire() ? on_pipewire_latency : on_latency, link);
 }

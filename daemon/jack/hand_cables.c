@@ -11,6 +11,16 @@ static void forget(Cables *cables, Cable *cable)
     cables->has_news = true;
 }
 
+void hand_cables_cede(Cables *cables, Cable *cable, bool is_sure)
+{
+    if (!is_sure)
+        log_warning("the cable from %s to %s will not be restored: it may be in the other weftd's "
+                    "jack.connect, which JACK's metadata does not show; if not, put it there",
+                    cable->names.from, cable->names.to);
+    forget(cables, cable);
+    cable->kind = CABLE_CLAIMED;
+}
+
 void hand_cables_take_edition(JackLink *link)
 {
     Cables *cables = &link->cables;
@@ -57,14 +67,44 @@ static void forget_displaced(Cables *cables)
         if (cable->kind != CABLE_BY_HAND || !is_displaced(cables, cable))
             continue;
         log_warning("jack.connect now feeds %s, so the cable to it from %s that was made by hand "
-                    "is forgotten; if that is connected, it stays until it is pulled",
+                    "is forgotten",
                     cable->names.to, cable->names.from);
+        forget(cables, cable);
+        if (cable->is_restored) {
+            cable->kind = CABLE_STALE;
+            cable->tries_left = TRIES;
+        }
+    }
+}
+
+// As when a client comes back, and feeds the port from another of its outputs.
+static void forget_replaced(JackLink *link, const Ends *newer)
+{
+    Cables *cables = &link->cables;
+    for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++) {
+        if (cable->kind != CABLE_BY_HAND || (cable->is_made && !cable->tries_left) ||
+            strcmp(cable->names.to, newer->to.name) != 0 ||
+            !is_same_client(cable->names.from, newer->from.name))
+            continue;
+        Ends ends = {look_up_name(link->client, cable->names.from), newer->to};
+        if (!ends_exist(&ends) || ends_find_cable(link->client, &ends))
+            continue;
+        log_warning(
+            "%s now feeds %s, so the cable to it from %s that was made by hand is forgotten",
+            newer->from.name, newer->to.name, cable->names.from);
         forget(cables, cable);
     }
 }
 
-static void learn(Cables *cables, const Ends *ends)
+// One that could have been made, and has not, has nothing beside it.
+static bool is_in_place(const Cable *configured)
 {
+    return !configured->is_undone && (configured->is_made || !configured->ends.from.name[0]);
+}
+
+static void learn(JackLink *link, const Ends *ends)
+{
+    Cables *cables = &link->cables;
     unsigned count = 0;
     for (unsigned i = 0; i < cables->count; i++)
         count += cables->all[i].kind == CABLE_BY_HAND;
@@ -72,13 +112,15 @@ static void learn(Cables *cables, const Ends *ends)
     if (count >= MOST_HAND_CABLES ||
         cables_find(cables, CABLE_BY_HAND, ends->from.name, ends->to.name))
         return;
+    forget_replaced(link, ends);
+    link->claims_due = true;
     Cable *learned = cables_add(cables, CABLE_BY_HAND, ends->from.name, ends->to.name);
     if (!learned)
         return;
     learned->ends = *ends;
     learned->is_made = learned->is_seen = cables->has_news = true;
     for (const Cable *cable = cables->all; cable < cables->all + cables->count; cable++)
-        if (leads_to(cable, ends->to.name) && !cable->is_undone)
+        if (leads_to(cable, ends->to.name) && is_in_place(cable))
             pairs_add(&cables->beside, cable->names.from, ends->to.name);
 }
 
@@ -88,11 +130,15 @@ static void mark_seen(Cables *cables, Cable *cable)
     if (cable->kind == CABLE_CONFIGURED && cable->is_undone)
         cables->has_news |= pairs_add(&cables->beside, cable->names.from, cable->ends.to.name);
     cable->is_made = cable->is_seen = true;
-    cable->is_undone = false;
+    cable->is_undone = cable->has_rival = false;
+    for (unsigned i = cables->pulled.count; i-- > 0;)
+        if (pair_is(&cables->pulled.pairs[i], cable->ends.from.name, cable->ends.to.name))
+            pairs_remove(&cables->pulled, i);
 }
 
-static void see(Cables *cables, const Ends *ends)
+static void see(JackLink *link, const Ends *ends)
 {
+    Cables *cables = &link->cables;
     bool is_known = false;
     for (Cable *cable = cables->all; cable < cables->all + cables->count; cable++) {
         if (ends_are_same(&cable->ends, ends)) {
@@ -101,7 +147,7 @@ static void see(Cables *cables, const Ends *ends)
         }
     }
     if (!is_known && ends_exist(ends))
-        learn(cables, ends);
+        learn(link, ends);
 }
 
 static void see_all(JackLink *link, jack_port_t *const *ports, unsigned count, bool are_inputs)
@@ -111,7 +157,7 @@ static void see_all(JackLink *link, jack_port_t *const *ports, unsigned count, b
         for (const char **name = others; name && *name; name++) {
             const End own = end_of(ports[i]);
             const End other = look_up_name(link->client, *name);
-            see(&link->cables, are_inputs ? &(Ends){other, own} : &(Ends){own, other});
+            see(link, are_inputs ? &(Ends){other, own} : &(Ends){own, other});
         }
         jack_free((void *)others);
     }
@@ -131,7 +177,7 @@ void hand_cables_learn(JackLink *link)
         if (!cable->is_seen && ends_exist(&cable->ends) &&
             ends_find_cable(link->client, &(Ends){cable->ends.from, cable->ends.to}))
             mark_seen(cables, cable); // as between two other clients
-        if (cable->kind == CABLE_FORGOTTEN && !cable->is_seen)
+        if ((cable->kind == CABLE_FORGOTTEN || cable->kind == CABLE_CLAIMED) && !cable->is_seen)
             cables_remove(cables, i);
     }
 }

@@ -1,6 +1,6 @@
 // What the link's threads share. link.c runs its own; callbacks.c is what libjack calls;
-// handover.c goes from one plan to the next; ports.c keeps the ports, and cables.c and
-// hand_cables.c their connections.
+// handover.c goes from one plan to the next; ports.c keeps the ports; and cables.h says what keeps
+// their connections.
 #pragma once
 
 #include <jack/jack.h>
@@ -75,6 +75,7 @@ struct JackLink {
 
     _Atomic LinkState state;
     atomic_bool stopping, server_lost, is_replanning, realtime, freewheeling, news_lost;
+    atomic_bool claims_due; // to be read, since they or the cables made by hand have changed
     atomic_uint rate, period, xruns, cycles, beats;
     _Atomic double load;
 };
@@ -128,3 +129,11 @@ double cables_tend(JackLink *link); // returns the seconds until it should be ca
 void hand_cables_take_edition(JackLink *link);
 void hand_cables_learn(JackLink *link); // also sets `is_seen` of every cable
 void hand_cables_tell(JackLink *link);
+void hand_cables_cede(Cables *cables, Cable *cable, bool is_sure); // to another weftd
+
+// rivals.c: for a configured cable that is about to be made. Warns of whatever else feeds its port.
+bool rivals_hold_back(const JackLink *link, Cable *cable);
+
+// claims.c
+void claims_publish(JackLink *link); // before any cable is made
+void claims_read(JackLink *link);    // if they are due; cedes cables that were taken for hand-made

@@ -3,6 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+bool is_same_client(const char *port, const char *other)
+{
+    return strncmp(port, other, strcspn(port, ":") + 1) == 0;
+}
+
 End end_of(const jack_port_t *port)
 {
     End end = {0};
@@ -129,6 +134,12 @@ static jack_port_t *port_at(jack_client_t *client, const End *end)
     return port && jack_port_uuid(port) == end->id ? port : NULL;
 }
 
+const char **end_connections(jack_client_t *client, const End *end)
+{
+    const jack_port_t *port = port_at(client, end);
+    return port ? jack_port_get_all_connections(client, port) : NULL;
+}
+
 bool ends_are_current(jack_client_t *client, const Ends *ends)
 {
     return port_at(client, &ends->from) && port_at(client, &ends->to);
@@ -137,9 +148,8 @@ bool ends_are_current(jack_client_t *client, const Ends *ends)
 bool ends_find_cable(jack_client_t *client, Ends *ends)
 {
     const jack_port_t *from = port_at(client, &ends->from);
-    const jack_port_t *near = from ? from : port_at(client, &ends->to);
     End *far = from ? &ends->to : &ends->from;
-    const char **others = near ? jack_port_get_all_connections(client, near) : NULL;
+    const char **others = end_connections(client, from ? &ends->from : &ends->to);
     bool found = false;
     for (const char **other = others; other && *other && !found; other++) {
         const End end = look_up_name(client, *other);

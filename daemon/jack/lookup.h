@@ -29,6 +29,8 @@ static inline bool ends_are_same(const Ends *a, const Ends *b)
     return ends_exist(a) && ends_exist(b) && a->from.id == b->from.id && a->to.id == b->to.id;
 }
 
+bool is_same_client(const char *port, const char *other);
+
 End end_of(const jack_port_t *port); // which may be NULL
 
 // The port that has this very name.
@@ -43,6 +45,9 @@ typedef enum {
 
 // One end of a configured pair: a port's name, else its alias, else a pattern with `*`.
 Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_input, End *end);
+
+// The names of the ports that it is connected to, for jack_free(); NULL if there are none.
+const char **end_connections(jack_client_t *client, const End *end);
 
 // Are both ports still there, under the same names?
 bool ends_are_current(jack_client_t *client, const Ends *ends);

@@ -1,10 +1,11 @@
 #include "daemon/jack/open.h"
 
 #include <errno.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
+
+#pragma weak jack_get_version_string // JACK1's library lacks it
 
 enum { TRIES = 4, LOOKS = 10, LOOK_US = 5000 };
 
@@ -25,6 +26,11 @@ void libjack_hush(void)
 {
     jack_set_error_function(note_complaint);
     jack_set_info_function(ignore_message);
+}
+
+bool libjack_is_pipewire(void)
+{
+    return jack_get_version_string && strstr(jack_get_version_string(), "PipeWire");
 }
 
 Cause libjack_cause(const char *what)

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <jack/jack.h>
+#include <stdbool.h>
 
 // Why a client could not be used; empty if it was only for want of a server.
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
 
 // Keeps libjack from printing five lines for each look for a server. Call it first.
 void libjack_hush(void);
+
+bool libjack_is_pipewire(void);
 
 // `what` went wrong, and the first thing that libjack has said on this thread since the opening.
 Cause libjack_cause(const char *what);

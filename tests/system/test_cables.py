@@ -1,5 +1,6 @@
 """The right cables, at every moment. A second weftd stands in for an amplifier."""
 import signal
+import time
 
 import pytest
 
@@ -188,6 +189,145 @@ def test_a_pair_that_is_swapped_by_hand_is_never_added_to_the_configured_one(pla
     assert weft.cables() == CROSSED
     restart(weft)
     assert weft.cables() == STRAIGHT
+
+
+def wait_for_warnings(weft, text, count=1):
+    wait_until(lambda: weft.log().count(text) >= count)
+
+
+def outlast_doubt(weft):
+    """A cable counts as pulled by hand once Weft has seen its ports outlive it by 0.15 s."""
+    weft.wait_for_jack_thread()
+    time.sleep(0.15)
+    weft.wait_for_jack_thread()
+
+
+def swap_by_hand(weft):
+    for pair in STRAIGHT:
+        weft.server.run("jack_disconnect", *pair)
+    for pair in CROSSED:
+        patch(weft, *pair)
+
+
+def test_a_cable_waits_while_one_by_hand_has_its_place(start, own_jack):
+    weft = start([], own_jack.start(), jack=wiring(*STRAIGHT))
+    swap_by_hand(weft)
+    outlast_doubt(weft)
+    own_jack.run("jack_alias", ONE, "box:woofer")
+    reload(weft, jack=wiring(("out_1", "box:woofer"), ("out_2", "*:playback_2")))
+    wait_for_warnings(weft, "feeds that port", 2)
+    assert f"weft:out_1 is not connected to {ONE} while weft:out_2 feeds" in weft.log()
+    assert weft.cables() == CROSSED
+    for pair in CROSSED:
+        own_jack.run("jack_disconnect", *pair)
+    wait_until(lambda: weft.cables() == STRAIGHT)
+
+    # Another client in its place, while the alias goes and returns.
+    own_jack.run("jack_disconnect", "weft:out_1", ONE)
+    own_jack.run("jack_connect", "system:capture_1", ONE)
+    outlast_doubt(weft)
+    own_jack.run("jack_alias", "-u", ONE, "box:woofer")
+    weft.wait_for_jack_thread()
+    own_jack.run("jack_alias", ONE, "box:woofer")
+    wait_for_warnings(weft, "while system:capture_1 feeds that port")
+    assert weft.cables() == {("weft:out_2", TWO)}
+    weft.stop()
+
+
+def test_a_restored_cable_is_pulled_before_a_late_alias_is_fed(start, own_jack):
+    weft = start([], own_jack.start(), jack={"remember": True})
+    for pair in CROSSED:
+        patch(weft, *pair)
+    weft.write_config([], jack=wiring(("out_1", "box:a"), ("out_2", "box:b"), remember=True))
+    restart(weft)
+    wait_until(lambda: weft.cables() == CROSSED)
+    own_jack.run("jack_alias", ONE, "box:a")
+    own_jack.run("jack_alias", TWO, "box:b")
+    wait_until(lambda: weft.cables() == STRAIGHT and not weft.hand_cables())
+    weft.stop()
+
+
+@pytest.mark.parametrize("second", ["system:capture_2", "amp:out_1"])
+def test_a_pair_between_other_clients_is_not_added_to_an_earlier_files(start, own_jack, second):
+    def feeds():
+        return {pair for pair in own_jack.connections() if pair[1] in (ONE, TWO)}
+
+    amp = start([], own_jack.start(), jack={"name": "amp"}, options=["--no-state"])
+    old = {("system:capture_1", TWO), (second, ONE)}
+    new = {("system:capture_1", ONE), (second, TWO)}
+    weft = start([], own_jack, jack=wiring(*old))
+    weft.write_config([], jack=wiring(*new))
+    restart(weft)
+    wait_for_warnings(weft, "feeds that port", 2)
+    assert feeds() == old and not amp.hand_cables()
+    for pair in old:
+        own_jack.run("jack_disconnect", *pair)
+    wait_until(lambda: feeds() == new)
+
+    reload(weft, jack=wiring(("out_1", TWO)))
+    own_jack.run("jack_connect", "system:capture_2", ONE)
+    reload(weft, jack=wiring(("out_1", ONE)))  # as beside a desktop's player
+    wait_until(lambda: feeds() == {("system:capture_2", ONE), ("weft:out_1", ONE)})
+    assert f"weft:out_1 joins system:capture_2 in feeding {ONE}" in weft.log()
+    weft.stop()
+    amp.stop()
+
+
+def check_two_daemons(start, server, is_forward):
+    """`weft` has a swapped pair in its file, crashes, and returns with the right one."""
+
+    def pairs(*numbers):
+        source, sink = ("weft", "amp") if is_forward else ("amp", "weft")
+        return {(f"{source}:out_{n + 1}", f"{sink}:in_{m}") for n, m in enumerate(numbers)}
+
+    amp = start([], server, jack={"name": "amp"}, options=["--no-state"])
+    weft = start([], server, jack=wiring(*pairs(2, 1)))
+    for _ in range(2):  # with each as the first to start
+        wait_until(lambda: amp.cables() == pairs(2, 1))
+        amp.wait_for_jack_thread()
+        assert not amp.hand_cables()
+        restart(amp)
+    weft.process.kill()
+    weft.process.wait()
+    weft.write_config([], jack=wiring(*pairs(1, 2)))
+    weft.start().wait_for("running")
+    amp.wait_for_jack_thread()
+    assert amp.cables() == pairs(1, 2) and not amp.hand_cables() and not weft.hand_cables()
+
+    by_hand = ("amp:out_1", "weft:in_1") if is_forward else ("weft:out_1", "amp:in_1")
+    patch(amp, *by_hand)
+    reload(weft, jack=wiring(*pairs(1, 2), by_hand))
+    wait_until(lambda: not amp.hand_cables())
+    weft.stop()
+    amp.stop()
+
+
+@pytest.mark.parametrize("is_forward", [True, False])
+def test_a_cable_in_another_daemons_file_is_not_taken_for_hand_made(start, own_jack, is_forward):
+    check_two_daemons(start, own_jack.start(synchronous=False), is_forward)
+
+
+def test_no_cable_is_learned_to_a_daemon_whose_metadata_is_hidden(start, own_jack):
+    """As another user's is."""
+    weft = start([], own_jack.start(), jack=wiring(("out_1", "amp:in_1")))
+    amp = start([], own_jack, jack={"name": "amp"}, options=["--no-state"])
+    wait_until(amp.cables)
+    weft.wait_for_jack_thread()
+    own_jack.run("jack_property", "-D")
+    own_jack.run("jack_connect", "weft:out_2", "amp:in_2")
+    wait_for_warnings(amp, "from weft:out_2 to amp:in_2 will not be restored")
+    assert not amp.hand_cables()
+    weft.stop()
+    amp.stop()
+
+
+def test_a_cable_by_hand_gives_way_when_its_client_returns_with_another(play, amp):
+    weft = play([])
+    patch(amp, "weft:out_1", "amp:in_1")
+    weft.write_config([], jack=wiring(("out_2", "amp:in_1")))
+    restart(weft)
+    wait_until(lambda: not amp.hand_cables())
+    assert amp.cables() == {("weft:out_2", "amp:in_1")}
 
 
 def test_the_file_of_cables_keeps_any_name_and_needs_no_jack(start, tmp_path):

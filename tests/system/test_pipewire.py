@@ -9,6 +9,7 @@ import pytest
 
 from support.live import Jack, end, wait_until
 from support.weft import RATE, run
+from test_cables import check_two_daemons
 
 
 class PipeWire(Jack):
@@ -157,3 +158,7 @@ def test_a_cable_to_the_default_sink_follows_it_and_leaves_the_last(start, pipew
     wait_for_cable_to("dac")
     assert not weft.hand_cables()
     weft.stop()
+
+
+def test_a_cable_in_another_daemons_file_is_not_taken_for_hand_made(start, pipewire):
+    check_two_daemons(start, pipewire, is_forward=True)
