@@ -1,6 +1,5 @@
 // The link's own thread: one server after another.
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "daemon/base/clock.h"
@@ -99,8 +98,7 @@ static void *run(void *context)
             count_failure(link, &cause);
             continue;
         }
-        // JACK2 hides the reason when an exact name is refused, so see what name it gives instead.
-        clashes = strcmp(jack_get_client_name(link->client), link->name) == 0 ? 0 : clashes + 1;
+        clashes = has_own_name(link->client, link->name) ? 0 : clashes + 1;
         if (clashes == NAME_TRIES)
             log_error("the JACK name \"%s\" is taken; stop that client (another weftd?), or change "
                       "jack.name",

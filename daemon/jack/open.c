@@ -1,6 +1,7 @@
 #include "daemon/jack/open.h"
 
 #include <errno.h>
+#include <jack/session.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -55,6 +56,22 @@ static Cause cause_of(jack_status_t status, const char *name)
         strstr(complaint, strerror(ECONNREFUSED)))
         return (Cause){""};
     return libjack_cause("the server cannot be reached");
+}
+
+// JACK2 hides the reason when an exact name is refused, so see what name it gives instead. PipeWire
+// may rename a client for all but itself, and the name then leads to the other.
+bool has_own_name(jack_client_t *client, const char *name)
+{
+    if (strcmp(jack_get_client_name(client), name) != 0)
+        return false;
+    if (!libjack_is_pipewire())
+        return true;
+    char *own = jack_client_get_uuid(client);
+    char *named = jack_get_uuid_for_client_name(client, name);
+    const bool is_own = !own || !named || strcmp(own, named) == 0;
+    jack_free(own);
+    jack_free(named);
+    return is_own;
 }
 
 // A server has clients of its own, so one semaphore is too few. PipeWire has none.

@@ -21,5 +21,8 @@ bool libjack_is_pipewire(void);
 // `what` went wrong, and the first thing that libjack has said on this thread since the opening.
 Cause libjack_cause(const char *what);
 
+// False if another client had the name first.
+bool has_own_name(jack_client_t *client, const char *name);
+
 // NULL on failure. Starts no server.
 jack_client_t *open_checked_client(const char *name, Cause *cause);

@@ -7,8 +7,8 @@ import time
 import numpy as np
 import pytest
 
-from support.live import Jack, end, wait_until
-from support.weft import RATE, run
+from support.live import Daemon, Jack, end, wait_until
+from support.weft import RATE, WEFTD, run
 from test_cables import check_two_daemons
 
 
@@ -162,3 +162,18 @@ def test_a_cable_to_the_default_sink_follows_it_and_leaves_the_last(start, pipew
 
 def test_a_cable_in_another_daemons_file_is_not_taken_for_hand_made(start, pipewire):
     check_two_daemons(start, pipewire, is_forward=True)
+
+
+def test_a_taken_name_is_refused_and_a_killed_daemons_is_free(start, pipewire, tmp_path):
+    pipewire.plug_in("dac")
+    cable = ("weft:out_1", "dac:playback_FL")
+    first = start([], pipewire, jack={"connect": [list(cable)]})
+    second = Daemon(tmp_path, pipewire, [], jack={"connect": [["out_2", "dac:playback_FL"]]})
+    taken = run(WEFTD, "-c", second.config, "--no-state", env=pipewire.env, status=1)
+    assert 'the JACK name "weft" is taken' in taken.stderr
+    assert first.cables() == {cable}
+    first.process.kill()
+    first.process.wait()
+    first.start().wait_for("running")
+    wait_until(lambda: first.cables() == {cable})
+    first.stop()
