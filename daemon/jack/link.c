@@ -53,6 +53,8 @@ static Cause play(JackLink *link)
     link->rate = jack_get_sample_rate(link->client);
     link->period = jack_get_buffer_size(link->client);
     handover_begin(link);
+    if (!link->rate || !link->period) // JACK1 takes clients while it opens the card
+        return (Cause){"the server has no sample rate yet; its own log may say why"};
     callbacks_set(link);
     if (jack_activate(link->client) != 0)
         return libjack_cause("the server will not activate the client; its own log may say why");
