@@ -59,6 +59,9 @@ bool daemon_open_control(Daemon *daemon); // false, with the reason logged, on f
 void daemon_close_control(Daemon *daemon);
 
 // playing.c
+// With no engine playing, a file is good if it suits JACK's rate, `last_rate` or the default one.
+bool daemon_make_setup(const Daemon *daemon, Setup *setup, const Config *config, double last_rate,
+                       Report *report);
 void daemon_follow_jack(Daemon *daemon);
 void daemon_fade_out(const Daemon *daemon);
 

@@ -10,6 +10,22 @@
 
 static const double FADE_DEADLINE = 0.5; // seconds
 
+bool daemon_make_setup(const Daemon *daemon, Setup *setup, const Config *config, double last_rate,
+                       Report *report)
+{
+    const double likely_rates[] = {daemon->unfit_rate, last_rate};
+    for (size_t i = 0; i < COUNT_OF(likely_rates); i++) {
+        Report trial = *report;
+        if (!likely_rates[i] || likely_rates[i] == DEFAULT_RATE)
+            continue;
+        if (setup_for_jack(setup, config, likely_rates[i], &trial) || trial.no_memory) {
+            *report = trial;
+            return !trial.no_memory;
+        }
+    }
+    return setup_for_jack(setup, config, DEFAULT_RATE, report);
+}
+
 static bool move_to_rate(Daemon *daemon, double rate, Report *report)
 {
     Setup setup;

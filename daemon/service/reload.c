@@ -39,13 +39,27 @@ static bool hand_over(Daemon *daemon, const Config *config, const Setup *setup, 
     return true;
 }
 
+static bool make_setup(const Daemon *daemon, Setup *setup, const Config *config, Report *report)
+{
+    const double rate = daemon->setup.store->chain->rate;
+    const bool has_engine = setup_engine(&daemon->setup) != NULL;
+    if (has_engine ? setup_for_jack(setup, config, rate, report)
+                   : daemon_make_setup(daemon, setup, config, rate, report))
+        return true;
+    if (!report->no_memory && !has_engine)
+        report_warning(report, 0, "nothing is playing, so the file was judged at %.0f Hz",
+                       (double)DEFAULT_RATE);
+    else if (!report->no_memory && rate != DEFAULT_RATE) // where weftd check may well pass it
+        report_warning(report, 0, "the file was judged at JACK's rate of %.0f Hz", rate);
+    return false;
+}
+
 static bool replace(Daemon *daemon, Report *report)
 {
     Setup setup = {0};
     char *unused = NULL;
     Config *config = config_load(daemon->options->config, report);
-    Store *old = daemon->setup.store;
-    if (!config || !setup_for_jack(&setup, config, old->chain->rate, report) ||
+    if (!config || !make_setup(daemon, &setup, config, report) ||
         !carry_values(setup.store, &daemon->setup, &unused, report) ||
         !(setup_engine(&daemon->setup) ? hand_over(daemon, config, &setup, report)
                                        : setup_fits(&setup, report))) {

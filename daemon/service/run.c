@@ -103,19 +103,6 @@ static const char *state_folder(const Daemon *daemon, char room[PATH_MAX])
     return room;
 }
 
-// Until JACK tells the rate, values are held for the one that they were saved at.
-static bool load(Daemon *daemon, Report *report)
-{
-    const double rate = state_rate(daemon->state, DEFAULT_RATE);
-    Report at_saved_rate = *report;
-    if (rate != DEFAULT_RATE &&
-        setup_for_jack(&daemon->setup, daemon->config, rate, &at_saved_rate))
-        *report = at_saved_rate;
-    else if (!setup_for_jack(&daemon->setup, daemon->config, DEFAULT_RATE, report))
-        return false;
-    return true;
-}
-
 static ExitStatus start(Daemon *daemon, Report *report)
 {
     char room[PATH_MAX];
@@ -126,7 +113,9 @@ static ExitStatus start(Daemon *daemon, Report *report)
     daemon->presets = daemon->state ? presets_open(folder, daemon->event_fd) : NULL;
     if (daemon->presets &&
         daemon_recall_cables(daemon, state_has_folder(daemon->state) ? folder : NULL)) {
-        const bool loaded = load(daemon, report);
+        // Until JACK tells the rate, values are held for the one that they were saved at.
+        const bool loaded = daemon_make_setup(daemon, &daemon->setup, daemon->config,
+                                              state_rate(daemon->state, DEFAULT_RATE), report);
         log_report(report, daemon->options->config);
         if (!loaded)
             return EXIT_WRONG;

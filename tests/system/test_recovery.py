@@ -91,6 +91,19 @@ def test_a_chain_that_cannot_play_at_jacks_rate_waits_for_another_or_a_reload(st
     weft.stop()
 
 
+def test_a_reload_is_judged_at_jacks_rate_only_while_that_plays(start, own_jack):
+    weft = start(HUM, own_jack.start(rate=16000))
+    weft.write_config([{"type": "crossover", "freq": [8000, 12000]}])
+    assert "JACK's rate of 16000 Hz" in weft.ctl("reload", status=2).stderr
+    own_jack.kill(signal.SIGTERM)
+    weft.wait_for("waiting")
+    wait_until(lambda: "waiting for a JACK server" in weft.log())
+    weft.ctl("reload")
+    weft.write_config([{"type": "crossover", "freq": [30000, 40000]}])
+    assert "judged at 48000 Hz" in weft.ctl("reload", status=2).stderr
+    weft.stop()
+
+
 def test_a_failure_to_open_that_repeats_is_logged_once_with_its_cause(start, own_jack):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as not_a_server:
         not_a_server.bind(f"/dev/shm/jack_{own_jack.name}_{own_jack.id}_0")
