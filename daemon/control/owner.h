@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     bool is_running, is_realtime;
     bool is_stalled; // JACK is there, and runs no cycles
+    bool is_unfit;   // JACK is there, at a rate that the chain cannot play at
     unsigned rate, period;
     unsigned xruns;
     double load; // per cent

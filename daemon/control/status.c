@@ -8,8 +8,8 @@
 
 const StatusItem status_items[STATUS_COUNT] = {
     [STATUS_STATE] = {"state", "running, waiting for JACK, or stalled with it"},
-    [STATUS_RATE] = {"rate", "JACK's sample rate, in Hz; 0 while waiting"},
-    [STATUS_PERIOD] = {"period", "JACK's period, in frames; 0 while waiting"},
+    [STATUS_RATE] = {"rate", "JACK's sample rate, in Hz; 0 while waiting for JACK"},
+    [STATUS_PERIOD] = {"period", "JACK's period, in frames; 0 while waiting for JACK"},
     [STATUS_LATENCY] = {"latency", "The chain's longest path, in samples"},
     [STATUS_LOAD] = {"load", "JACK's DSP load, in per cent"},
     [STATUS_XRUNS] = {"xruns", "Periods that JACK has missed"},
@@ -38,10 +38,10 @@ void status_read(const Control *control, Arg values[STATUS_COUNT])
     const Chain *chain = control->parts.setup->store->chain;
     const Owner *owner = &control->parts.owner;
     const Playback playback = control_playback(control);
-    const bool running = playback.is_running;
+    const bool has_jack = playback.is_running || playback.is_unfit;
     values[STATUS_STATE] = text_arg(state_of(playback));
-    values[STATUS_RATE] = count_arg(running ? playback.rate : 0);
-    values[STATUS_PERIOD] = count_arg(running ? playback.period : 0);
+    values[STATUS_RATE] = count_arg(has_jack ? playback.rate : 0);
+    values[STATUS_PERIOD] = count_arg(has_jack ? playback.period : 0);
     values[STATUS_LATENCY] = count_arg(chain_latency_of(chain, &chain->output).most);
     values[STATUS_LOAD] = number_arg('f', playback.load);
     values[STATUS_XRUNS] = count_arg(playback.xruns);

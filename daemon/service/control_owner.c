@@ -19,6 +19,7 @@ static Playback playback(void *context)
                       .is_stalled = daemon->supervision.is_stalled,
                       .is_realtime = jack.realtime,
                       .rate = jack.rate,
+                      .is_unfit = daemon->unfit_rate != 0,
                       .period = jack.period,
                       .xruns = jack.xruns,
                       .load = jack.load};

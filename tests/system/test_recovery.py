@@ -79,6 +79,7 @@ def test_a_chain_that_cannot_play_at_jacks_rate_waits_for_another_or_a_reload(st
     restart(16000)
     wait_until(lambda: "cannot play at 16000 Hz" in weft.log())
     assert "must rise" in weft.log() and weft.osc.get("/weft/status/state") == "waiting"
+    assert weft.osc.get("/weft/status/rate") == 16000
     restart(48000)
     assert weft.wait_for("running").osc.get("/sine/freq") == 14000
     assert own_connections(own_jack) == {OUT} and weft.log().count("cannot play") == 1
