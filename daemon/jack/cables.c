@@ -31,13 +31,14 @@ static void make_due(Cable *cable)
     cable->is_undone = cable->was_there = false;
 }
 
-static End follow_name(const JackLink *link, Cable *cable, bool is_input)
+static void follow_name(const JackLink *link, Cable *cable, bool is_input, Ends *ends)
 {
     const char *name = is_input ? cable->names.to : cable->names.from;
-    if (cable->kind == CABLE_BY_HAND)
-        return look_up_name(link->client, name);
-    End end;
-    const Fit fit = look_up_configured(link->client, &cable->names, is_input, &end);
+    if (cable->kind == CABLE_BY_HAND) {
+        *(is_input ? &ends->to : &ends->from) = look_up_name(link->client, name);
+        return;
+    }
+    const Fit fit = look_up_configured(link->client, &cable->names, is_input, ends);
     const bool is_news = fit != cable->told[is_input];
     cable->told[is_input] = fit;
     if (fit == FITS_NONE && cable->is_new)
@@ -52,7 +53,10 @@ static End follow_name(const JackLink *link, Cable *cable, bool is_input)
         log_warning("%s is one port's name and another's alias, so neither is connected; take the "
                     "alias away with jack_alias -u",
                     name);
-    return end;
+    if (fit == FITS_LOOP && is_news)
+        log_warning("%s fits only Weft's own ports, so it is not connected; if a loop is meant, "
+                    "name the port with no *",
+                    name);
 }
 
 static bool is_same_end(const End *a, const End *b)
@@ -65,8 +69,8 @@ static void follow_names(JackLink *link, unsigned index)
     Cables *cables = &link->cables;
     const Cable old = cables->all[index];
     Ends ends;
-    ends.from = follow_name(link, &cables->all[index], false);
-    ends.to = follow_name(link, &cables->all[index], true);
+    follow_name(link, &cables->all[index], false, &ends);
+    follow_name(link, &cables->all[index], true, &ends);
     cables->all[index].is_new = false;
     if (is_same_end(&ends.from, &old.ends.from) && is_same_end(&ends.to, &old.ends.to))
         return;

@@ -62,6 +62,7 @@ typedef struct {
     const char **names; // of all ports
     const char *wanted, *type;
     int direction;
+    bool shuns_ours;
 } Search;
 
 typedef bool Test(const char *wanted, const char *name);
@@ -80,6 +81,7 @@ static bool answers_to(const Search *search, const jack_port_t *port, const char
 static Fit find_only(const Search *search, Test *test, End *end)
 {
     const jack_port_t *found = NULL;
+    Fit otherwise = FITS_NONE;
     for (const char **name = search->names; *name; name++) {
         const jack_port_t *port = port_named(search->client, *name);
         const char *type = port ? jack_port_type(port) : NULL;
@@ -88,12 +90,16 @@ static Fit find_only(const Search *search, Test *test, End *end)
         if (!type || !is_same(search->type, type) || !(jack_port_flags(port) & search->direction) ||
             !answers_to(search, port, *name, test))
             continue;
+        if (search->shuns_ours && jack_port_is_mine(search->client, port)) {
+            otherwise = FITS_LOOP;
+            continue;
+        }
         if (found)
             return FITS_SEVERAL;
         found = port;
     }
     *end = end_of(found);
-    return found ? FITS_ONE : FITS_NONE;
+    return found ? FITS_ONE : otherwise;
 }
 
 // A pair of other clients' ports may be for MIDI.
@@ -104,8 +110,9 @@ static const char *type_of(jack_client_t *client, const PortPair *pair)
     return port && jack_port_type(port) ? jack_port_type(port) : JACK_DEFAULT_AUDIO_TYPE;
 }
 
-Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_input, End *end)
+Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_input, Ends *ends)
 {
+    End *end = is_input ? &ends->to : &ends->from;
     const char *wanted = is_input ? pair->to : pair->from;
     const End known = end_of(jack_port_by_name(client, wanted));
     *end = is_same(wanted, known.name) ? known : (End){0};
@@ -114,8 +121,15 @@ Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_inpu
     if (!known.name[0] && !strchr(wanted, '*'))
         return FITS_NONE;
 
-    const Search search = {client, jack_get_ports(client, NULL, NULL, 0), wanted,
-                           type_of(client, pair), is_input ? JackPortIsInput : JackPortIsOutput};
+    const jack_port_t *other =
+        is_input ? port_named(client, ends->from.name) : jack_port_by_name(client, pair->to);
+    const bool could_loop = !known.name[0] && other && jack_port_is_mine(client, other);
+    const Search search = {client,
+                           jack_get_ports(client, NULL, NULL, 0),
+                           wanted,
+                           type_of(client, pair),
+                           is_input ? JackPortIsInput : JackPortIsOutput,
+                           could_loop};
     if (!search.names)
         return FITS_NONE;
     Fit fit = find_only(&search, known.name[0] ? is_same : fits_pattern, end);

@@ -41,10 +41,12 @@ typedef enum {
     FITS_NONE,
     FITS_SEVERAL,
     FITS_HIDDEN, // a port has the name, but libjack takes it for another's alias
+    FITS_LOOP,   // a pattern fits only a port of ours, and the other end is ours too
 } Fit;
 
 // One end of a configured pair: a port's name, else its alias, else a pattern with `*`.
-Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_input, End *end);
+// Look up the output first: `ends` has it, when the input is looked up.
+Fit look_up_configured(jack_client_t *client, const PortPair *pair, bool is_input, Ends *ends);
 
 // The names of the ports that it is connected to, for jack_free(); NULL if there are none.
 const char **end_connections(jack_client_t *client, const End *end);

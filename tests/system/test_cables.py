@@ -139,6 +139,30 @@ def test_a_pattern_connects_the_one_port_that_it_fits(play, amp, jack):
     assert not weft.hand_cables()
 
 
+def test_a_pattern_closes_no_loop(play):
+    loop = ("weft:out_2", "weft:in_2")
+    patterns = [("out_1", "*:in_1"), ("*:out_1", "in_1"), ("w*:out_2", "w*:in_1")]
+    weft = play([], jack=wiring(*patterns, loop))
+    assert weft.cables() == {loop} and weft.log().count("fits only Weft's own ports") == 3
+    play([], jack={"name": "amp"}, options=["--no-state"])
+    through_amp = {("weft:out_1", "amp:in_1"), ("amp:out_1", "weft:in_1")}
+    wait_until(lambda: weft.cables() == through_amp | {loop})
+
+
+def test_a_name_that_is_also_an_alias_never_leads_to_the_aliased_port(start, own_jack):
+    """libjack takes the first port that has either."""
+    own_jack.start().run("jack_alias", ONE, TWO)
+    weft = start([], own_jack, jack=wiring(("out_1", TWO)))
+    assert not weft.cables() and f"{TWO} is one port's name and another's alias" in weft.log()
+    own_jack.run("jack_alias", "-u", ONE, TWO)
+    wait_until(lambda: weft.cables() == {("weft:out_1", TWO)})
+
+    own_jack.run("jack_alias", TWO, ONE)
+    reload(weft, jack=wiring(("out_1", ONE)))
+    wait_until(lambda: weft.cables() == {("weft:out_1", ONE)})
+    weft.stop()
+
+
 def test_cables_by_hand_are_remembered_until_they_are_pulled_or_forgotten(play, jack):
     weft = play([], jack={"remember": True, "inputs": ["in_1", "in_*"]})
     kept = {MICROPHONE, ("system:capture_2", "weft:in_*")}
