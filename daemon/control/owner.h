@@ -41,6 +41,7 @@ typedef struct {
     ReloadFunction *reload;                   // it must call control_rebind()
     uint64_t (*count_dropped)(void *context); // messages that were lost before a door read them
     const PairList *(*hand_cables)(void *context);
-    // That one, or all if `from` is NULL. Returns how many.
-    unsigned (*forget_cables)(void *context, const char *from, const char *to);
+    const char *client; // JACK's name for us, if there is a list of those
+    // That one of the list, or all if it is NULL. Returns how many.
+    unsigned (*forget_cables)(void *context, const PortPair *cable);
 } Owner;

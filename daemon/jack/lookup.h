@@ -6,8 +6,6 @@
 
 #include "daemon/jack/pairs.h"
 
-enum { LONGEST_PORT_NAME = 512 };
-
 // A port. Its id outlasts a change of name, but JACK2 gives it to another once the port has gone.
 typedef struct {
     jack_uuid_t id;

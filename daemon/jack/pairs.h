@@ -5,6 +5,8 @@
 
 #include "dsp/base/bounds.h"
 
+enum { LONGEST_PORT_NAME = 512 };
+
 typedef struct {
     char *from, *to; // full names
 } PortPair;

@@ -11,7 +11,6 @@
 #include "daemon/base/text_file.h"
 #include "daemon/config/config.h"
 #include "daemon/config/settings.h"
-#include "daemon/jack/lookup.h"
 #include "daemon/saved/copies.h"
 
 enum { CABLES_VERSION = 1 };

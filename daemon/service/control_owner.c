@@ -59,15 +59,15 @@ static const PairList *hand_cables(void *context)
     return &daemon->hand_cables->cables;
 }
 
-static unsigned forget_cables(void *context, const char *from, const char *to)
+static unsigned forget_cables(void *context, const PortPair *cable)
 {
-    return daemon_forget_cables(context, from, to);
+    return daemon_forget_cables(context, cable);
 }
 
 bool daemon_open_control(Daemon *daemon)
 {
-    const Owner owner = {daemon, clock_now,     playback,    set_timer,
-                         reload, count_dropped, hand_cables, forget_cables};
+    const Owner owner = {daemon,        clock_now,   playback,     set_timer,    reload,
+                         count_dropped, hand_cables, daemon->name, forget_cables};
     daemon->control_timer = evtimer_new(daemon->loop, on_timer, daemon);
     if (daemon->control_timer)
         daemon->control =

@@ -71,7 +71,7 @@ ReloadResult daemon_reload(Daemon *daemon, Report *report);
 // remembering.c. Close the cables even if recalling them fails, as it does if memory runs out.
 bool daemon_recall_cables(Daemon *daemon, const char *folder);
 void daemon_tend_cables(Daemon *daemon); // on each tick, and before the link is given an engine
-unsigned daemon_forget_cables(Daemon *daemon, const char *from, const char *to); // see owner.h
+unsigned daemon_forget_cables(Daemon *daemon, const PortPair *cable); // see owner.h
 void daemon_close_cables(Daemon *daemon);
 
 // serving.c

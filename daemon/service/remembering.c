@@ -1,5 +1,6 @@
 // The cables that were made by hand, between the JACK link, the state folder and the control core.
 // The list here is what is shown and saved, so it can be changed while libjack hangs.
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "daemon/service/daemon.h"
@@ -49,13 +50,18 @@ void daemon_tend_cables(Daemon *daemon)
     cables_file_tend(daemon->cables_file);
 }
 
-unsigned daemon_forget_cables(Daemon *daemon, const char *from, const char *to)
+unsigned daemon_forget_cables(Daemon *daemon, const PortPair *cable)
 {
+    char from[LONGEST_PORT_NAME]; // the news replaces the list that `cable` is in
+    char to[LONGEST_PORT_NAME];
+    const bool is_one = cable != NULL;
+    snprintf(from, sizeof from, "%s", is_one ? cable->from : "");
+    snprintf(to, sizeof to, "%s", is_one ? cable->to : "");
     take_news(daemon);
     PairList *cables = &daemon->hand_cables->cables;
     const unsigned count = cables->count;
     for (unsigned i = count; i-- > 0;)
-        if (!from || pair_is(&cables->pairs[i], from, to))
+        if (!is_one || pair_is(&cables->pairs[i], from, to))
             pairs_remove(cables, i);
     daemon->hand_cables->edition++;
     save(daemon);

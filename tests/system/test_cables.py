@@ -370,6 +370,19 @@ def test_the_file_of_cables_keeps_any_name_and_needs_no_jack(start, tmp_path):
     wait_until(lambda: not (tmp_path / "state/cables.conf").exists())
 
 
+def test_any_cable_is_listed_and_can_be_forgotten_as_it_is_spelt(start, tmp_path):
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/cables.conf").write_text(
+        rf'cables = (["out_1", "amp:caf\xE9"], ["out_2", "{TWO}"]);'
+    )
+    weft = start([], jack={"remember": True})
+    assert weft.hand_cables() == {("weft:out_1", r"amp:caf\xe9"), ("weft:out_2", TWO)}
+    weft.ctl("cables", "forget", "out_2", "playback_2", status=1)
+    weft.ctl("cables", "forget", "out_2", TWO)
+    weft.ctl("cables", "forget", *weft.ctl("cables").stdout.strip().split(" -> "))
+    assert not weft.hand_cables()
+
+
 @pytest.mark.parametrize("text", ["cables = (", 'cables = (["a:b"]);', "version = 2;"])
 def test_a_file_of_cables_that_cannot_be_used_is_kept(start, tmp_path, text):
     (tmp_path / "state").mkdir()
