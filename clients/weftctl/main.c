@@ -21,7 +21,7 @@ static const char usage[] =
     "  preset load NAME [SECONDS]   load it, or glide there\n"
     "  preset list\n"
     "  cables                       the JACK connections that were made by hand\n"
-    "  cables forget [FROM TO]      stop restoring them all, or one\n"
+    "  cables forget [FROM TO]      forget all of them, or one\n"
     "  touchosc -o FILE.tosc        write a TouchOSC layout for the running chain\n"
     "\n"
     "  --to HOST:PORT   the daemon (default: 127.0.0.1:7770); several get one shared time tag\n"
