@@ -16,7 +16,7 @@ bool daemon_make_setup(const Daemon *daemon, Setup *setup, const Config *config,
     const double likely_rates[] = {daemon->unfit_rate, last_rate};
     for (size_t i = 0; i < COUNT_OF(likely_rates); i++) {
         Report trial = *report;
-        if (!likely_rates[i] || likely_rates[i] == DEFAULT_RATE)
+        if (likely_rates[i] == 0 || likely_rates[i] == DEFAULT_RATE)
             continue;
         if (setup_for_jack(setup, config, likely_rates[i], &trial) || trial.no_memory) {
             *report = trial;
