@@ -184,10 +184,33 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
     return end_of_ramps(changer, now);
 }
 
-// In one of two paths that meet, a raise does not do the same to both graphs.
+static bool has_cut(const Changer *changer, unsigned index)
+{
+    const Module *module = &changer->timeline->chain->modules[index];
+    const Track *track = &changer->timeline->tracks[index];
+    const Tuning *sent = track_last(track)->tuning;
+    const Tuning *wanted = changer->setpoints[index].wanted;
+    bool any = !tuning_only_rises(module, sent, wanted);
+    for (unsigned i = 1; i < track->count; i++)
+        any |= track->moves[i]->directions & GOES_DOWN;
+    return any;
+}
+
+static bool meets_a_cut(const Changer *changer, unsigned module)
+{
+    const OutputSet *outputs = changer->timeline->paths.outputs;
+    for (unsigned i = 0; i < changer->module_count; i++)
+        if (i != module && outputs_overlap(&outputs[i], &outputs[module]) && has_cut(changer, i))
+            return true;
+    return false;
+}
+
+// The judge sees only the new graph. In the old one, a raise may come out before the cut that makes
+// room for it, or add differently to another path.
 bool side_by_side_holds(const Changer *changer, unsigned module)
 {
     return changer->transition.old_side &&
            engine_transition(changer->engine)->matches[module].is_kept &&
-           (is_old_graph_louder(changer, module) || changer->timeline->paths.merges_below[module]);
+           (is_old_graph_louder(changer, module) || changer->timeline->paths.merges_below[module] ||
+            meets_a_cut(changer, module));
 }

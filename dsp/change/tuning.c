@@ -65,6 +65,17 @@ bool tuning_equal(const Module *module, const Tuning *a, const Tuning *b)
            tuning_same_shape(module, a, b);
 }
 
+bool tuning_only_rises(const Module *module, const Tuning *from, const Tuning *to)
+{
+    bool rises = from->bypass == to->bypass && tuning_same_shape(module, from, to);
+    for (unsigned i = 0; rises && i < module->level_count; i++) {
+        const double was = tuning_levels(from)[i];
+        const double is = tuning_levels(to)[i];
+        rises = was * is >= 0 && fabs(is) >= fabs(was);
+    }
+    return rises;
+}
+
 // Its levels are for the caller to fill in.
 static Tuning *copy_shape(const Module *module, const Tuning *shape, double **levels)
 {

@@ -30,6 +30,9 @@ bool tuning_same_levels(const Module *module, const Tuning *a, const Tuning *b);
 bool tuning_same_shape(const Module *module, const Tuning *a, const Tuning *b);
 bool tuning_equal(const Module *module, const Tuning *a, const Tuning *b);
 
+// Is `to` the same as `from`, but for levels that are higher?
+bool tuning_only_rises(const Module *module, const Tuning *from, const Tuning *to);
+
 // Part of the way from one tuning to another. Levels that fall are there already, and those that
 // rise have gone `share` of their way in dB. The shape and the bypass are those of `shape`.
 Tuning *tuning_between(const Module *module, const Tuning *from, const Tuning *to, double share,

@@ -223,3 +223,17 @@ def test_filters_that_trade_places_twice_are_complete_in_the_time_of_the_second(
     out = mono(old, sound, [(RATE + AT, "bundle", chain(10, 3000)), (later, "bundle", new)])
     done = later + RATE + 2 * SMOOTHING + RATE // 10
     assert out[done:] == pytest.approx(mono(new, sound)[done:], abs=2e-4)
+
+
+def test_a_raise_does_not_overtake_a_cut_in_the_shorter_delay_that_still_plays():
+    def chain(above, samples, below, *more):
+        return [gain("a", above), delay(samples), gain("b", below), *more]
+
+    last = delay(4800, "last")
+    changes = [
+        (AT, "reload", chain(-40, 4800, 0, last)),
+        (AT + 4800, "bundle", chain(0, 4800, -40, last)),
+    ]
+    out = mono(chain(-40, 240, 0), steady_tone(2), changes)
+    assert abs(out[AT:]).max() <= 1e-4 * 10 ** (3 / 20)
+    assert level(out[AT + RATE // 2 :], 240) == pytest.approx(1e-4, rel=0.01)
