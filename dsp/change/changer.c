@@ -282,6 +282,16 @@ static uint64_t send_step(Changer *changer, Planner *planner, Orders orders, Ord
     return after_a_step(changer, planner->change.now);
 }
 
+// New modules would take longer to warm up than the cuts still take to be heard.
+static bool only_waits_for_cuts(const Changer *changer, Planner *planner, Orders orders)
+{
+    bool waits = changer->is_holding;
+    for (const Order *order = orders.items; waits && order < orders.items + orders.count; order++)
+        waits = tuning_only_rises(&changer->timeline->chain->modules[order->module],
+                                  timeline_sent(changer->timeline, order->module), order->tuning);
+    return waits && judge_has_cuts_under_way(planner->judge);
+}
+
 // Sends what it can of a change that is too loud as a whole. Returns when to look at the rest.
 static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, double time)
 {
@@ -300,6 +310,7 @@ static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, dou
     const bool has_stages =
         cuts.count == all_cuts.count && planner_stages(planner, orders, cuts, &first, &next);
     if ((!has_stages || is_long_dip(changer, cuts, next - now)) &&
+        !only_waits_for_cuts(changer, planner, orders) &&
         side_by_side_begin(changer, orders, all_cuts, time))
         return now;
     if (has_stages) {

@@ -237,3 +237,16 @@ def test_a_raise_does_not_overtake_a_cut_in_the_shorter_delay_that_still_plays()
     out = mono(chain(-40, 240, 0), steady_tone(2), changes)
     assert abs(out[AT:]).max() <= 1e-4 * 10 ** (3 / 20)
     assert level(out[AT + RATE // 2 :], 240) == pytest.approx(1e-4, rel=0.01)
+
+
+def test_a_raise_that_outlasts_a_warm_up_does_not_begin_another(tmp_path):
+    def chain(above, below, *room):
+        return [gain("a", above), delay(9600), *room, gain("b", below)]
+
+    room = convolver(tmp_path, 0.3 * impulse(RATE) + 0.7 * np.roll(impulse(RATE), RATE - 240))
+    later = AT + 2400
+    changes = [(AT, "reload", chain(0, -40, room)), (later, "bundle", chain(-40, 0, room))]
+    out = mono(chain(0, -40), steady_tone(4), changes)
+    done = later + 9600 + RATE + 2 * SMOOTHING + RATE // 10
+    assert abs(out[AT:]).max() <= 1e-4 * 10 ** (3 / 20)
+    assert level(out[done:], 240) == pytest.approx(1e-4, rel=0.01)
