@@ -292,6 +292,19 @@ static bool only_waits_for_cuts(const Changer *changer, Planner *planner, Orders
     return waits && judge_has_cuts_under_way(planner->judge);
 }
 
+// A cut that is too loud by itself can be heard at once only as a trim, which takes a transition of
+// its own. So the one that is under way makes way.
+static bool make_way_for_cuts(Changer *changer, Orders orders, Orders cuts, double time)
+{
+    const uint64_t now = orders.items->span.start;
+    if (!changer->transition.old_side)
+        return false;
+    if (!warm_up_is_nearly_over(changer, now))
+        return side_by_side_restart(changer, orders, cuts, time);
+    warm_up_hurry(changer, now);
+    return false;
+}
+
 // Sends what it can of a change that is too loud as a whole. Returns when to look at the rest.
 static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, double time)
 {
@@ -304,6 +317,9 @@ static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, dou
     const Orders cuts = planner_drop_loud_cuts(planner, all_cuts);
     if (changer->is_gliding || is_dragged)
         return send_step(changer, planner, orders, cuts, time);
+
+    if (cuts.count < all_cuts.count && make_way_for_cuts(changer, orders, all_cuts, time))
+        return now;
 
     Orders first;
     uint64_t next = 0;
@@ -363,7 +379,7 @@ static void restart_if_sooner(Changer *changer, uint64_t now, double time)
         return;
     const Orders orders = list_orders(changer, now, false);
     if (orders.count && warm_up_is_in_the_way(changer, orders))
-        side_by_side_restart(changer, orders, time);
+        side_by_side_restart(changer, orders, (Orders){0}, time);
 }
 
 static void forget_glide(const Changer *changer)

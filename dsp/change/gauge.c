@@ -85,7 +85,8 @@ double *gauge_fresh(const Gauge *gauge, Tuning *const *tunings)
     return levels_of(gauge, false, tunings);
 }
 
-double gauge_ratio(const Gauge *gauge, const double *a, const double *b, unsigned crossing)
+static double ratio(const Gauge *gauge, const double *a, const double *b, unsigned crossing,
+                    double least_share)
 {
     const size_t tones = gauge->tones.count;
     double loudest = 0;
@@ -93,8 +94,19 @@ double gauge_ratio(const Gauge *gauge, const double *a, const double *b, unsigne
     for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
         loudest = greater(loudest, b[i]);
     for (size_t i = crossing * tones; i < (crossing + 1) * tones; i++)
-        most = a[i] > 0 ? greater(most, a[i] / greater(b[i], UNDER_LOUDEST * loudest)) : most;
+        most = a[i] > 0 ? greater(most, a[i] / greater(b[i], least_share * loudest)) : most;
     return most;
+}
+
+double gauge_ratio(const Gauge *gauge, const double *a, const double *b, unsigned crossing)
+{
+    return ratio(gauge, a, b, crossing, UNDER_LOUDEST);
+}
+
+double gauge_ratio_past_notches(const Gauge *gauge, const double *a, const double *b,
+                                unsigned crossing)
+{
+    return ratio(gauge, a, b, crossing, 0.5);
 }
 
 // The first stimulus is all sources at once. The others are alike in the two graphs only if those

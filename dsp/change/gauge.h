@@ -23,6 +23,10 @@ double *gauge_fresh(const Gauge *gauge, Tuning *const *tunings);
 // The most that any tone is louder by in `a` than in `b`, at one crossing.
 double gauge_ratio(const Gauge *gauge, const double *a, const double *b, unsigned crossing);
 
+// The same, but a tone in a notch of `b` counts as if it were only 6 dB under the loudest.
+double gauge_ratio_past_notches(const Gauge *gauge, const double *a, const double *b,
+                                unsigned crossing);
+
 // Would the old graph, retuned from `old` to `cut`, play nothing louder than it did or than the new
 // graph does, from any stimulus? False if that is not known.
 bool gauge_stays_within_ends(const Gauge *gauge, Tuning *const *cut, Tuning *const *old,

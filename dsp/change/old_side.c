@@ -63,6 +63,7 @@ typedef struct {
     Planner planner; // of the old graph
     Tuning **old_tunings, **tunings;
     Gauge gauge;
+    bool has_dropped_cuts; // as too loud for the old graph
     Tuning **uncut; // `tunings` without the cuts that twins have been sent; NULL if none have
 } Work;
 
@@ -133,7 +134,9 @@ static void send_cuts(Work *work, Orders cuts)
     if (cuts.count && change->timeline->paths.has_merges &&
         gauge_stays_within_ends(&work->gauge, change->goals, work->old_tunings, work->tunings))
         change->after = change->goals;
+    const unsigned wanted = cuts.count;
     cuts = change->goals ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
+    work->has_dropped_cuts = cuts.count < wanted;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
         if (!timeline_try(change->timeline, *cut))
             continue;
@@ -157,6 +160,16 @@ static void send_trim(const Work *work, unsigned crossing, double factor, unsign
         timeline_mark_loud(work->side->timeline, (unsigned)module, work->sending.now + smoothing);
 }
 
+// A trim leaves no tone quieter than the new graph will play it. But where it stands in for a cut,
+// the few tones in the old graph's notches must not keep all others loud.
+static double trim_for(const Work *work, const double *fresh, const double *old, unsigned crossing)
+{
+    const double ratio = work->has_dropped_cuts
+                             ? gauge_ratio_past_notches(&work->gauge, fresh, old, crossing)
+                             : gauge_ratio(&work->gauge, fresh, old, crossing);
+    return ratio / work->side->neutral_ratios[crossing];
+}
+
 // What the twins' cuts leave to be done. Where those have just begun a mute, both graphs will be
 // silent, so they are compared without those cuts: a second mute may lie below a delay.
 static void send_trims(Work *work, const double *fresh, unsigned smoothing)
@@ -174,9 +187,8 @@ static void send_trims(Work *work, const double *fresh, unsigned smoothing)
         }
         if (is_muted && !(old_uncut && fresh_uncut))
             continue;
-        const double trim = (is_muted ? gauge_ratio(&work->gauge, fresh_uncut, old_uncut, c)
-                                      : gauge_ratio(&work->gauge, fresh, old, c)) /
-                            side->neutral_ratios[c];
+        const double trim =
+            is_muted ? trim_for(work, fresh_uncut, old_uncut, c) : trim_for(work, fresh, old, c);
         if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target)
             send_trim(work, c, trim, smoothing);
     }

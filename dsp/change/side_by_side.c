@@ -124,12 +124,12 @@ bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double tim
            begin(changer, orders, cuts.count ? cuts : orders, time);
 }
 
-bool side_by_side_restart(Changer *changer, Orders orders, double time)
+bool side_by_side_restart(Changer *changer, Orders orders, Orders cuts, double time)
 {
     const uint64_t put_off_until = changer->transition.put_off_until;
     if (!engine_hold_transition(changer->engine))
         return false;
-    const bool is_begun = begin(changer, orders, orders, time);
+    const bool is_begun = begin(changer, orders, cuts.count ? cuts : orders, time);
     if (!is_begun)
         engine_release_transition(changer->engine);
     changer->transition.put_off_until = is_begun ? put_off_until : 0;

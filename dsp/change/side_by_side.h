@@ -11,7 +11,7 @@
 bool side_by_side_begin(Changer *changer, Orders orders, Orders cuts, double time);
 
 // The same in place of a transition that is warming up, which is abandoned.
-bool side_by_side_restart(Changer *changer, Orders orders, double time);
+bool side_by_side_restart(Changer *changer, Orders orders, Orders cuts, double time);
 
 // Notices the end of a transition. Returns the sample at which to call it again, or UINT64_MAX.
 uint64_t side_by_side_update(Changer *changer, uint64_t now);

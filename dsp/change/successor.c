@@ -2,18 +2,6 @@
 #include "dsp/change/side_by_side.h"
 #include "dsp/change/warm_up.h"
 
-static void hurry_crossfade(Changer *changer, uint64_t now)
-{
-    RunningTransition *running = &changer->transition;
-    const uint64_t soonest =
-        (running->fades > now ? running->fades : now) + quick_fade(changer->timeline->chain);
-    if (running->ends > soonest && engine_has_room(changer->engine)) {
-        engine_hurry(changer->engine, AT_ONCE);
-        engine_publish(changer->engine);
-        running->ends = soonest;
-    }
-}
-
 bool changer_begin_reload(Changer *changer)
 {
     const uint64_t now = engine_now(changer->engine);
@@ -22,7 +10,7 @@ bool changer_begin_reload(Changer *changer)
         return now >= changer->next_reload;
     if (!warm_up_is_nearly_over(changer, now))
         return engine_hold_transition(changer->engine);
-    hurry_crossfade(changer, now);
+    warm_up_hurry(changer, now);
     return false;
 }
 

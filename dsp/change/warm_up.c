@@ -1,7 +1,6 @@
 #include "dsp/change/warm_up.h"
 
-#include "dsp/base/maths.h"
-#include "dsp/change/match.h"
+#include "dsp/change/side_by_side.h"
 
 static const double DEEP_CUT = 0.7;    // 3 dB
 static const double SHORT_WAIT = 0.05; // seconds
@@ -84,4 +83,16 @@ bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
         lag = fmax(lag, longest_lag(changer->timeline, orders.items[i].module, now));
     return (double)(running->fades - now) + lag >
            running->warm_up + SHORT_WAIT * changer->timeline->chain->rate;
+}
+
+void warm_up_hurry(Changer *changer, uint64_t now)
+{
+    RunningTransition *running = &changer->transition;
+    const uint64_t soonest =
+        (running->fades > now ? running->fades : now) + quick_fade(changer->timeline->chain);
+    if (running->ends > soonest && engine_has_room(changer->engine)) {
+        engine_hurry(changer->engine, AT_ONCE);
+        engine_publish(changer->engine);
+        running->ends = soonest;
+    }
 }

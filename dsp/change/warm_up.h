@@ -12,6 +12,9 @@ void warm_up_extend(Changer *changer, Orders orders, double time);
 // Then it is better waited for than abandoned.
 bool warm_up_is_nearly_over(const Changer *changer, uint64_t now);
 
+// Makes the crossfade a quick one, for a change that waits for its end.
+void warm_up_hurry(Changer *changer, uint64_t now);
+
 // For orders that wait for the crossfade, and must then pass through the new modules: would a new
 // warm-up, with them in it, have them heard sooner?
 bool warm_up_is_in_the_way(const Changer *changer, Orders orders);

@@ -250,3 +250,17 @@ def test_a_raise_that_outlasts_a_warm_up_does_not_begin_another(tmp_path):
     done = later + 9600 + RATE + 2 * SMOOTHING + RATE // 10
     assert abs(out[AT:]).max() <= 1e-4 * 10 ** (3 / 20)
     assert level(out[done:], 240) == pytest.approx(1e-4, rel=0.01)
+
+
+def test_cuts_above_and_within_a_comb_do_not_wait_for_a_warm_up():
+    def chain(decibels, samples, *below):
+        _, _, send, mix = with_send(decibels=decibels)
+        return [gain("dry", decibels), delay(samples, "short", maxDelay=4800), send, mix, *below]
+
+    later, long = AT + 4800, delay(RATE, bypass=True)
+    changes = [
+        (AT, "reload", chain(0, 240, long)),
+        (later, "bundle", chain(-40, 4800, long | {"bypass": False})),
+    ]
+    out = mono(chain(0, 240), steady_tone(3), changes)
+    assert abs(out[later + SMOOTHING :]).max() < 0.02 * 10 ** (-20 / 20)
