@@ -87,7 +87,7 @@ static void forget_replaced(JackLink *link, const Ends *newer)
             !is_same_client(cable->names.from, newer->from.name))
             continue;
         Ends ends = {look_up_name(link->client, cable->names.from), newer->to};
-        if (!ends_exist(&ends) || ends_find_cable(link->client, &ends))
+        if (ends_exist(&ends) && ends_find_cable(link->client, &ends))
             continue;
         log_warning(
             "%s now feeds %s, so the cable to it from %s that was made by hand is forgotten",

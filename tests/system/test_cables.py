@@ -345,10 +345,11 @@ def test_no_cable_is_learned_to_a_daemon_whose_metadata_is_hidden(start, own_jac
     amp.stop()
 
 
-def test_a_cable_by_hand_gives_way_when_its_client_returns_with_another(play, amp):
+@pytest.mark.parametrize("first", ["out_1", "renamed"])
+def test_a_cable_by_hand_gives_way_when_its_client_returns_with_another(play, amp, first):
     weft = play([])
     patch(amp, "weft:out_1", "amp:in_1")
-    weft.write_config([], jack=wiring(("out_2", "amp:in_1")))
+    weft.write_config([], jack=wiring(("out_2", "amp:in_1"), outputs=[first, "out_2"]))
     restart(weft)
     wait_until(lambda: not amp.hand_cables())
     assert amp.cables() == {("weft:out_2", "amp:in_1")}
