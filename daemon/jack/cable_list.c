@@ -37,7 +37,7 @@ void cables_free(JackLink *link)
     free(link->cables.all);
     pairs_clear(&link->cables.beside);
     pairs_clear(&link->cables.pulled);
-    free(link->cables.claims);
+    free(link->cables.claims.text);
 }
 
 void cables_lose_server(JackLink *link)
@@ -49,7 +49,7 @@ void cables_lose_server(JackLink *link)
             cables_remove(&link->cables, i);
     }
     pairs_clear(&link->cables.pulled);
-    link->cables.claims_port = NULL;
+    link->cables.claims.port = NULL;
 }
 
 void cables_configure(JackLink *link, const PairList *wanted)

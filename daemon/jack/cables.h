@@ -38,16 +38,23 @@ typedef struct {
     unsigned cycle;      // JACK's count at that time, or at the last try to pull it
 } Cable;
 
+// As they were last published.
+typedef struct {
+    char *text;
+    jack_port_t *port; // NULL if they have not been
+    unsigned repeats;
+    double time;
+} Claims;
+
 typedef struct {
     Cable *all;
     unsigned count;
-    PairList beside;          // see HandCables
-    PairList pulled;          // configured ones that were pulled by hand, by their ports' own names
-    char *claims;             // as last published,
-    jack_port_t *claims_port; // and where; NULL if they have not been
-    unsigned edition;         // of the last HandCables that the link was given
-    bool has_news;            // those made by hand differ from what the event loop was last told
-    bool is_pulling;          // a stale cable is still there
+    PairList beside; // see HandCables
+    PairList pulled; // configured ones that were pulled by hand, by their ports' own names
+    Claims claims;
+    unsigned edition; // of the last HandCables that the link was given
+    bool has_news;    // those made by hand differ from what the event loop was last told
+    bool is_pulling;  // a stale cable is still there
 } Cables;
 
 #define CLAIMS_KEY "urn:weft:configured-cables:"

@@ -10,10 +10,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/base/clock.h"
 #include "daemon/jack/link_state.h"
 #include "daemon/jack/open.h"
 
 static const char HEADING[] = "version 1\n"; // then a line for each cable, with its ports' ids
+
+// PipeWire can fail to tell its clients of a change, as when another client is just then opening.
+// So there the claims are repeated, each time after twice the gap.
+enum { REPEATS = 8 };
+
+static const double FIRST_GAP = 0.1; // seconds
 
 typedef struct {
     char text[sizeof CLAIMS_KEY + LONGEST_PORT_NAME];
@@ -60,7 +67,7 @@ static jack_port_t *choose_port(const JackLink *link)
     const Ports *ports = handover_newest(link);
     jack_port_t *chosen = NULL;
     for (unsigned i = 0; i < ports->plan->outputs.count; i++)
-        if (ports->outputs[i] && (!chosen || ports->outputs[i] == link->cables.claims_port))
+        if (ports->outputs[i] && (!chosen || ports->outputs[i] == link->cables.claims.port))
             chosen = ports->outputs[i];
     return chosen;
 }
@@ -74,22 +81,38 @@ static bool is_own_alias(const jack_port_t *port, const char *name)
     return strcmp(aliases[0], name) == 0 || strcmp(aliases[1], name) == 0;
 }
 
+// Only a value that differs is passed on, so each has its number.
+static void send_claims(const JackLink *link, Claims *claims)
+{
+    const End end = end_of(claims->port);
+    const size_t size = strlen(claims->text) + sizeof "repeat 4294967295";
+    char *value = malloc(size);
+    if (value) {
+        snprintf(value, size, "%srepeat %u", claims->text, claims->repeats);
+        jack_set_property(link->client, end.id, key_at(end.name).text, value, "text/plain");
+    }
+    free(value);
+    if (!libjack_is_pipewire() && !is_own_alias(claims->port, end.name))
+        jack_port_set_alias(claims->port, end.name);
+    claims->time = steady_clock();
+}
+
 void claims_publish(JackLink *link)
 {
-    Cables *cables = &link->cables;
+    Claims *claims = &link->cables.claims;
     jack_port_t *port = link_is_alive(link) ? choose_port(link) : NULL;
-    char *text = port ? print_claims(cables) : NULL;
-    if (!text || (port == cables->claims_port && strcmp(text, cables->claims) == 0)) {
-        free(text);
+    char *text = port ? print_claims(&link->cables) : NULL;
+    if (!text)
         return;
+    const bool is_news = port != claims->port || strcmp(text, claims->text) != 0;
+    free(claims->text);
+    claims->text = text;
+    claims->port = port;
+    if (is_news || (libjack_is_pipewire() && claims->repeats < REPEATS &&
+                    steady_clock() >= claims->time + FIRST_GAP * (1U << claims->repeats))) {
+        claims->repeats = is_news ? 0 : claims->repeats + 1;
+        send_claims(link, claims);
     }
-    const End end = end_of(port);
-    jack_set_property(link->client, end.id, key_at(end.name).text, text, "text/plain");
-    if (!libjack_is_pipewire() && !is_own_alias(port, end.name))
-        jack_port_set_alias(port, end.name);
-    free(cables->claims);
-    cables->claims = text;
-    cables->claims_port = port;
 }
 
 // `claims` is NULL if they cannot be read.

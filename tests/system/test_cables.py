@@ -309,14 +309,15 @@ def check_two_daemons(start, server, is_forward):
     for _ in range(2):  # with each as the first to start
         wait_until(lambda: amp.cables() == pairs(2, 1))
         amp.wait_for_jack_thread()
-        assert not amp.hand_cables()
+        wait_until(lambda: not amp.hand_cables())  # PipeWire may lose the first telling
         restart(amp)
     weft.process.kill()
     weft.process.wait()
     weft.write_config([], jack=wiring(*pairs(1, 2)))
     weft.start().wait_for("running")
     amp.wait_for_jack_thread()
-    assert amp.cables() == pairs(1, 2) and not amp.hand_cables() and not weft.hand_cables()
+    wait_until(lambda: not amp.hand_cables())
+    assert amp.cables() == pairs(1, 2) and not weft.hand_cables()
 
     by_hand = ("amp:out_1", "weft:in_1") if is_forward else ("weft:out_1", "amp:in_1")
     patch(amp, *by_hand)
