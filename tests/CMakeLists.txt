@@ -29,6 +29,9 @@ target_link_libraries(control_latency PRIVATE PkgConfig::jack PkgConfig::liblo)
 add_executable(callbacks bench/callbacks.c)
 target_link_libraries(callbacks PRIVATE daemon)
 
+add_executable(die_in_metadata tools/die_in_metadata.c)
+target_link_libraries(die_in_metadata PRIVATE PkgConfig::jack)
+
 add_executable(first_sound bench/first_sound.c)
 target_link_libraries(first_sound PRIVATE PkgConfig::jack)
 
