@@ -396,6 +396,8 @@ static void forget_glide(const Changer *changer)
 double changer_update(Changer *changer, double time)
 {
     const uint64_t now = engine_now(changer->engine);
+    if (changer->transition.hurry_at && now >= changer->transition.hurry_at)
+        warm_up_hurry(changer, now);
     uint64_t next = side_by_side_update(changer, now);
     if (changer->unsent_count && (changer->has_new_request || now >= changer->due)) {
         if (!engine_has_room(changer->engine))

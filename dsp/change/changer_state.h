@@ -22,6 +22,7 @@ typedef struct {
     uint64_t fades, ends; // samples, as planned
     unsigned warm_up;     // as planned at first
     uint64_t put_off_until; // later changes may put off the crossfade only until then
+    uint64_t hurry_at;      // when to call warm_up_hurry() again; 0 for never
     bool has_ramps;         // it only hands over, and the reload's new values are ramped to
 } RunningTransition;
 

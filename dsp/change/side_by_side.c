@@ -170,6 +170,8 @@ uint64_t side_by_side_update(Changer *changer, uint64_t now)
     const TransitionStage stage = engine_transition(changer->engine)->stage;
     if (stage != TRANSITION_NOT_BEGUN)
         engine_free_replaced(changer->engine);
+    if (stage != TRANSITION_ENDED && running->hurry_at > now && running->hurry_at < running->ends)
+        return running->hurry_at;
     if (stage != TRANSITION_ENDED)
         return running->ends > now ? running->ends
                                    : now + (uint64_t)ceil(POLL * changer->timeline->chain->rate);

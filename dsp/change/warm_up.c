@@ -85,14 +85,35 @@ bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
            running->warm_up + SHORT_WAIT * changer->timeline->chain->rate;
 }
 
+// The sample by which every cut that the new graph has been sent has reached its outputs.
+static uint64_t end_of_cuts(const Timeline *timeline, uint64_t now)
+{
+    double end = 0;
+    for (unsigned m = 0; m < timeline->chain->module_count; m++) {
+        const Track *track = &timeline->tracks[m];
+        uint64_t last = 0;
+        for (unsigned i = 1; i < track->count; i++)
+            if (track->moves[i]->directions & GOES_DOWN && track->moves[i]->end > last)
+                last = track->moves[i]->end;
+        end = last ? fmax(end, (double)last + longest_lag(timeline, m, now)) : end;
+    }
+    return (uint64_t)ceil(end);
+}
+
 void warm_up_hurry(Changer *changer, uint64_t now)
 {
     RunningTransition *running = &changer->transition;
-    const uint64_t soonest =
-        (running->fades > now ? running->fades : now) + quick_fade(changer->timeline->chain);
-    if (running->ends > soonest && engine_has_room(changer->engine)) {
-        engine_hurry(changer->engine, AT_ONCE);
-        engine_publish(changer->engine);
-        running->ends = soonest;
+    const uint64_t start = running->fades > now ? running->fades : now;
+    const uint64_t soonest = start + quick_fade(changer->timeline->chain);
+    running->hurry_at = 0;
+    if (running->ends <= soonest || !engine_has_room(changer->engine))
+        return;
+    const uint64_t cuts_heard = end_of_cuts(changer->timeline, now);
+    if (cuts_heard > start) {
+        running->hurry_at = cuts_heard;
+        return;
     }
+    engine_hurry(changer->engine, AT_ONCE);
+    engine_publish(changer->engine);
+    running->ends = soonest;
 }

@@ -12,7 +12,9 @@ void warm_up_extend(Changer *changer, Orders orders, double time);
 // Then it is better waited for than abandoned.
 bool warm_up_is_nearly_over(const Changer *changer, uint64_t now);
 
-// Makes the crossfade a quick one, for a change that waits for its end.
+// Makes the crossfade a quick one, for a change that waits for its end. While a cut is still on its
+// way through the new graph, that would lay bare the louder sound from before the cut. Then it only
+// sets `hurry_at`.
 void warm_up_hurry(Changer *changer, uint64_t now);
 
 // For orders that wait for the crossfade, and must then pass through the new modules: would a new

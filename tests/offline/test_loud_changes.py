@@ -190,6 +190,20 @@ def test_a_cut_does_not_hurry_a_crossfade_past_a_mute():
     assert db(abs(mono(old, sound, [first, second])[AT:]).max() / ringing) < 3
 
 
+def test_a_reload_does_not_hurry_a_crossfade_past_a_cut():
+    """The crossfade leads to a louder chain, which a slow mute has only begun to silence."""
+
+    def chain(filters, **others):
+        return [*filters, gain("level", smoothing=1000, **others)]
+
+    old, new = OPPOSITES["a low-pass and a high-pass that swap"]
+    muted, sound = chain(new, mute=True), steady_tone(3)
+    changes = [(AT, "bundle", chain(new, decibels=30)), (AT + 9600, "bundle", muted)]
+    anyway = abs(mono(chain(old), sound, changes)[AT:]).max()
+    out = mono(chain(old), sound, [*changes, (AT + 10000, "reload", muted)])
+    assert db(abs(out[AT:]).max() / anyway) < 3
+
+
 # Each plays the tone, or one of its own, at about its level.
 DRIVEN = {
     "a tremolo": [lfo(0.9, 0.1), tremolo("input")],

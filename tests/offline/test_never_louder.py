@@ -17,7 +17,6 @@ from support.weft import RATE, db, impulse, tone
 SEEDS = range(int(os.environ.get("WEFT_SEEDS", 40)))
 RINGING = RATE // 5  # for the filters here to fall silent
 ROOM_LENGTH = 3000
-LONGEST_FADE = RATE * 3 // 10
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +83,9 @@ def burst_of_tone(freq, frames, quiet):
     return np.r_[tone(freq, frames / RATE, 0.01) * edge * edge[::-1], np.zeros(quiet)]
 
 
-# In 130 a mute of one channel would upset the old chain, in which two channels cancel.
-@pytest.mark.parametrize("seed", sorted({*SEEDS, 130}))
+# In 130 a mute of one channel would upset the old chain, in which two channels cancel. In 1992 a
+# reset waits for a slow crossfade, behind which a cut is still on its way.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 130, 1992}))
 def test_no_change_is_louder_on_its_way_or_late(seed, room):
     chance = random.Random(seed)
     states, ways, output = random_story(chance, room)
@@ -113,10 +113,7 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
             heard_anyway = abs(out[time : end + 4800]).max(axis=0)
             out = play(as_config(states[0]), sound, changes[: n + 1], output=output)
             ringing = np.sort((ends - levels)[: n + 2], axis=0)[-2:].sum(axis=0)
-            # A reload hurries a crossfade that is under way, towards the ends of earlier changes.
-            is_hurried = (times > time - LONGEST_FADE) & (ways[n] == "reload")
-            oldest = np.argmax(is_hurried) if is_hurried.any() else n
-            louder_end = levels[oldest : n + 2].max(axis=0) + ringing
+            louder_end = levels[n : n + 2].max(axis=0) + ringing
             allowed = np.maximum(np.maximum(louder_end, heard_anyway) * 10 ** (3 / 20), unheard)
             over = db(abs(out[time : end + 4800]).max(axis=0) / allowed).max()
             assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways[: n + 1]}"
