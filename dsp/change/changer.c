@@ -15,6 +15,7 @@ Changer *changer_new(Timeline *timeline)
     if (changer)
         *changer = (Changer){.timeline = timeline,
                              .module_count = count,
+                             .backlog = backlog_create(count, &arena),
                              .setpoints = ARENA_NEW(&arena, Setpoint, count),
                              .orders = ARENA_NEW(&arena, Order, count),
                              .before = ARENA_NEW(&arena, Tuning *, count),
@@ -56,6 +57,7 @@ void changer_destroy(Changer *changer)
         tuning_release(setpoint->glide_start);
         tuning_release(setpoint->glide_end);
     }
+    backlog_drop(changer);
     engine_destroy(changer->engine);
     old_side_destroy(changer->transition.old_side);
     timeline_destroy(changer->timeline);
@@ -82,6 +84,7 @@ static bool note_setpoint(Changer *changer, const Module *module, double glide_s
         if (changer->setpoints[i].before)
             tuning_replace(&changer->setpoints[i].before, NULL);
     changer->has_new_request = true;
+    changer->backlog.has_later_changes = true;
     if (setpoint->before)
         tuning_release(setpoint->wanted);
     else
@@ -136,6 +139,7 @@ Timeline *changer_heard_timeline(const Changer *changer)
 void changer_send(Changer *changer, Orders orders, double time)
 {
     Timeline *timeline = changer->timeline;
+    backlog_check_orders(changer, orders);
     if (changer->transition.old_side && orders.count)
         old_side_follow(changer->transition.old_side,
                         (Sending){changer->engine, timeline, time, orders.items->span.start},
@@ -179,7 +183,7 @@ static Orders list_orders(const Changer *changer, uint64_t now, bool switches)
     return orders;
 }
 
-static Change describe_change(const Changer *changer, uint64_t now)
+Change changer_describe(const Changer *changer, uint64_t now)
 {
     Change change = {changer->timeline,
                      now,
@@ -201,8 +205,7 @@ static Change describe_change(const Changer *changer, uint64_t now)
     return change;
 }
 
-// The judge does not know of what an old graph plays, or has left behind.
-static bool must_not_rise(const Changer *changer, Order order)
+bool changer_must_not_raise(const Changer *changer, Order order)
 {
     return side_by_side_holds(changer, order.module) ||
            leftover_may_sound(changer->leftovers[order.module], order.tuning, order.span.start);
@@ -212,7 +215,7 @@ static Orders without_held_raises(const Changer *changer, Planner *planner, Orde
 {
     Orders left = {orders.items, 0};
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
-        if (must_not_rise(changer, *order))
+        if (changer_must_not_raise(changer, *order))
             planner_add(planner, &left,
                         (Order){order->module, planner_cut_of(planner, *order), order->span});
         else
@@ -342,7 +345,7 @@ static bool is_plain_case(const Changer *changer, Orders orders)
 {
     bool is_plain = !changer->is_holding && !changer->is_gliding && !changer->transition.old_side;
     for (unsigned i = 0; is_plain && i < orders.count; i++)
-        is_plain = !must_not_rise(changer, orders.items[i]);
+        is_plain = !changer_must_not_raise(changer, orders.items[i]);
     for (unsigned i = 0; is_plain && i < changer->module_count; i++)
         is_plain = !changer->setpoints[i].glide_end;
     return is_plain;
@@ -360,7 +363,7 @@ static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
         changer_send(changer, orders, time);
         return now + 1;
     }
-    Planner planner = {.change = describe_change(changer, now)};
+    Planner planner = {.change = changer_describe(changer, now)};
     planner_open(&planner);
     orders = without_held_raises(changer, &planner, orders);
     uint64_t due = after_a_step(changer, now);
@@ -406,6 +409,7 @@ double changer_update(Changer *changer, double time)
         changer->began = changer->is_holding ? changer->began : now;
         changer->due = send_setpoints(changer, now, time);
         restart_if_sooner(changer, now, time);
+        backlog_serve(changer, now, time);
         changer->has_new_request = false;
         changer->is_holding = changer->unsent_count != 0;
         engine_publish(changer->engine);

@@ -1,7 +1,7 @@
-// What changer.c, which chooses the way for each change, shares with side_by_side.c and
-// successor.c.
+// What changer.c, which chooses the way for each change, shares with the other files here.
 #pragma once
 
+#include "dsp/change/backlog.h"
 #include "dsp/change/changer.h"
 #include "dsp/change/leftovers.h"
 #include "dsp/change/old_side.h"
@@ -36,6 +36,7 @@ struct Changer {
     uint64_t began;    // the change that is being held
     uint64_t due;      // when to look at it again
     unsigned lateness; // samples; see changer_set_lateness()
+    Backlog backlog;
     RunningTransition transition;
     uint64_t next_reload; // not before then: a ramp that another cuts into has a corner
 
@@ -50,6 +51,12 @@ Changer *changer_new(Timeline *timeline);
 
 // The timeline of the graph that is heard: during a warm-up, the old one.
 Timeline *changer_heard_timeline(const Changer *changer);
+
+// The last change, for the judge. Its lists are the changer's own.
+Change changer_describe(const Changer *changer, uint64_t now);
+
+// The judge does not know of what an old graph plays, or has left behind. This does.
+bool changer_must_not_raise(const Changer *changer, Order order);
 
 // Sends orders for the newest graph, without publishing them.
 void changer_send(Changer *changer, Orders orders, double time);

@@ -64,11 +64,11 @@ def random_story(chance, room):
     return states, ways, output
 
 
-def times_of(chance, first, ways):
+def offsets_of(chance, ways):
     """A reload waits for a crossfade that is about to end, and no message is to overtake it."""
     gaps = [chance.choice([48, 480, 2400, 12000]) for _ in ways[1:]]
     waits = [n > 0 and way == "reload" for n, way in enumerate(ways)]
-    return np.cumsum([first, *(gap + wait * RATE // 10 for gap, wait in zip(gaps, waits))])
+    return np.cumsum([0, *(gap + wait * RATE // 10 for gap, wait in zip(gaps, waits))])
 
 
 def tones_to_try(chance, states):
@@ -83,14 +83,9 @@ def burst_of_tone(freq, frames, quiet):
     return np.r_[tone(freq, frames / RATE, 0.01) * edge * edge[::-1], np.zeros(quiet)]
 
 
-# In 130 a mute of one channel would upset the old chain, in which two channels cancel. In 1992 a
-# reset waits for a slow crossfade, behind which a cut is still on its way.
-@pytest.mark.parametrize("seed", sorted({*SEEDS, 130, 1992}))
-def test_no_change_is_louder_on_its_way_or_late(seed, room):
-    chance = random.Random(seed)
-    states, ways, output = random_story(chance, room)
+def assert_rule_is_kept(chance, states, ways, offsets, output):
     lead = 2 * max(map(longest_path, states)) + RINGING
-    times = times_of(chance, lead, ways)
+    times = lead + offsets
     changes = list(zip(times.tolist(), ways, map(as_config, states[1:])))
     end = times[-1] + time_allowed(states) + RINGING
 
@@ -123,6 +118,27 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
         if len(states[-1]) > len(states[0]):  # a new wall's frames begin at another moment
             error = abs(abs(got).max(axis=0) - abs(wanted).max(axis=0))
         assert (error <= 0.05 * np.max(ends, axis=0) + unheard / 10).all(), f"late, by {ways}"
+
+
+# In 130 a mute of one channel would upset the old chain, in which two channels cancel. In 1992 a
+# reset waits for a slow crossfade, behind which a cut is still on its way.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 130, 1992}))
+def test_no_change_is_louder_on_its_way_or_late(seed, room):
+    chance = random.Random(seed)
+    states, ways, output = random_story(chance, room)
+    assert_rule_is_kept(chance, states, ways, offsets_of(chance, ways), output)
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+def test_nor_is_any_in_a_quick_run_of_small_changes(seed, room):
+    chance = random.Random(seed)
+    modules, output = random_changes.chain(chance, room)
+    states = [modules]
+    for _ in range(8):
+        some = chance.sample(states[-1], chance.choice([1, 1, 2]))
+        states.append([random_changes.retuned(chance, m) if m in some else m for m in states[-1]])
+    offsets = np.cumsum([0, *chance.choices([480, 480, 1440, 2400], k=7)])
+    assert_rule_is_kept(chance, states, ["bundle"] * 8, offsets, output)
 
 
 # In 108 a convolver cancels another path, and in 300 it has a ripple under a sharp peak.

@@ -1,0 +1,103 @@
+"""The rule for loud changes, while a fader is being dragged."""
+import numpy as np
+import pytest
+
+from support.changes import play
+from support.listen import level
+from support.mono_chains import AT, SMOOTHING, delay, gain, mono, steady_tone, wall
+from support.weft import RATE, db
+
+STEP = RATE // 100
+WALL_LATENCY = 1024
+TIME_ALLOWED = 2 * SMOOTHING + WALL_LATENCY + RATE // 10
+
+
+def band(decibels):
+    bands = [{"shape": "peaking", "freq": 200, "q": 0.5, "gain": decibels}]
+    return {"name": "eq", "type": "eq", "bands": bands}
+
+
+# For an upper edge and a level.
+CHAINS = {
+    "a gain below": lambda high, decibels: [wall(high=high), gain("a", decibels)],
+    "a gain above": lambda high, decibels: [gain("a", decibels), wall(high=high)],
+    "the wall's own gain": lambda high, decibels: [wall(0, decibels, high=high)],
+    "a band of an eq": lambda high, decibels: [wall(high=high), band(decibels)],
+}
+
+
+def edge_at(sample):
+    return float(np.interp(sample, [RATE // 4, 2 * RATE], [9000, 2000]))
+
+
+def while_the_wall_closes(chain, decibels_at, freq=200):
+    times = range(RATE // 4, 2 * RATE, STEP)
+    changes = [(n, "bundle", chain(edge_at(n), decibels_at(n))) for n in times]
+    return mono(chain(9000, decibels_at(0)), steady_tone(2, freq), changes)
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_a_raise_does_not_wait_for_cuts_that_come_after_it(name):
+    out = while_the_wall_closes(CHAINS[name], lambda n: -20 if n < AT else 0)
+    assert level(out[AT + STEP + TIME_ALLOWED :], 240) == pytest.approx(0.01, rel=0.01)
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_nor_does_a_fader_that_is_dragged_up(name):
+    def decibels_at(sample):
+        return float(np.interp(sample, [AT, AT + RATE], [-20, 0]))
+
+    heard = db(level(while_the_wall_closes(CHAINS[name], decibels_at), 240) / 0.01)
+    for start in range(AT, 2 * RATE - 240, 2400):
+        earliest, latest = decibels_at(start - TIME_ALLOWED), decibels_at(start + 240)
+        assert earliest - 0.1 < heard[start // 240] < latest + 0.1
+
+
+@pytest.mark.parametrize("name", CHAINS)
+@pytest.mark.parametrize("sooner", [STEP, 2 * STEP, 3 * STEP])
+def test_it_still_waits_for_those_that_came_before(name, sooner):
+    """The edge has passed this tone, so it is never wanted any louder than it began."""
+
+    def chain(high, decibels):
+        return CHAINS[name](9000 if high > edge_at(AT - sooner) else high - 3000, decibels)
+
+    freq = 6500
+    out = while_the_wall_closes(chain, lambda n: -20 if n < AT else 0, freq)
+    began = abs(mono(chain(9000, -20), steady_tone(1, freq))[-4800:]).max()
+    assert db(abs(out[AT - 4800 :]).max() / began) < 3
+
+
+def stereo(left, right):
+    """Four gains for each channel, in dB, with a delay after the first."""
+    gains = [gain(name, [a, b]) for name, a, b in zip("abcd", left, right)]
+    return [gains[0], delay(9600), *gains[1:]]
+
+
+# The right channel's gains. In each story, the first change raises the second gain.
+STORIES = {
+    "another raise takes its room": [
+        (0, -20, 0, -20),
+        (0, 0, 0, -20),
+        (0, 0, -20, -20),
+        (-20, 0, -20, 0),
+    ],
+    "it is taken back and asked for again": [
+        (0, -20, 0, 0),
+        (0, 0, 0, 0),
+        (0, -20, -20, 0),
+        (-20, 0, -20, 0),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", STORIES)
+def test_a_waiting_raise_is_not_measured_against_a_level_that_has_been_given_up(name):
+    """It waits for a cut on the left, where a fader then moves."""
+    first, *others = STORIES[name]
+    states = [(AT, stereo((-60, -20, 0, 0), first))]
+    states += [(AT + n, stereo((-60, 0, 0, 0), s)) for n, s in zip([480, 2400, 7200], others)]
+    last = states[-1][0]
+    states += [(last + n * STEP, stereo((-60, 0, -n / 100, 0), others[-1])) for n in range(1, 40)]
+    changes = [(sample, "bundle", state) for sample, state in states]
+    out = play(stereo((0, -20, 0, 0), first), steady_tone(1.5), changes, jack={"inputs": 2})
+    assert db(abs(out[last:, 1]).max() / 0.01) < sum(others[-1]) + 3
