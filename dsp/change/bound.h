@@ -27,6 +27,11 @@ static inline double greater(double a, double b)
     return a > b ? a : b;
 }
 
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
 static inline Bound bound_exactly(double complex gain)
 {
     return (Bound){gain, 0, size_of(gain)};

@@ -31,6 +31,7 @@ struct Flow {
     int *sources;       // for each stimulus after the first: an input from 0 up, or ~module
     bool *is_always_on; // for each generator: it is a factor, without which nothing else is heard
     unsigned stimulus_count;
+    bool adds_in_phase;
     Signal *signals; // for each tap, for each stimulus
     Bound *gains, *silence;
     double complex *scratch;
@@ -104,6 +105,12 @@ unsigned flow_stimulus_count(const Flow *flow)
     return flow->stimulus_count;
 }
 
+void flow_add_in_phase(Flow *flow)
+{
+    flow->adds_in_phase = true;
+    flow->stimulus_count = 1;
+}
+
 void flow_count_ceiling(Flow *flow, unsigned module)
 {
     flow->counts_ceiling[module] = true;
@@ -133,7 +140,8 @@ static void work_out(Flow *flow, const Module *module, const Tuning *tuning, uns
                      Bound *gains)
 {
     const Tone *tones = tones_at(flow, module);
-    const bool has_any_phase = tuning && !module_is_exact(module) && flow->paths->has_merges;
+    const bool has_any_phase = tuning && !module_is_exact(module) &&
+                               (flow->paths->merges_below[module->index] || paths_meet_in(module));
     for (unsigned i = 0; i < flow->count; i++)
         flow->scratch[i] =
             has_any_phase ? tone_delayed(tones[i], 10007.0 * (module->index + 1)) : 1;
@@ -232,7 +240,10 @@ static void add_route(Flow *flow, const RouteTaps *taps, unsigned stimulus)
         Bound gain = flow->gains[i];
         for (unsigned k = 0; k < taps->input_count; k++)
             gain = bound_product(gain, inputs[k][i]);
-        out->gains[i] = out->sounds ? bound_tightened(bound_sum(out->gains[i], gain)) : gain;
+        if (out->sounds)
+            gain = flow->adds_in_phase ? bound_exactly(out->gains[i].most + gain.most)
+                                       : bound_tightened(bound_sum(out->gains[i], gain));
+        out->gains[i] = gain;
     }
     out->sounds = true;
     flow->work += flow->count;

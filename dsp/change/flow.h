@@ -20,6 +20,10 @@ bool flow_has_failed(const Flow *flow);
 unsigned flow_tone_count(const Flow *flow);
 unsigned flow_stimulus_count(const Flow *flow);
 
+// Makes paths that meet add up as if they were in phase. Nothing can then cancel, so one stimulus
+// is enough. Call it before the flow is used.
+void flow_add_in_phase(Flow *flow);
+
 // A limiter counts as a wire, unless this is called for it: then as a gain of its ceiling.
 void flow_count_ceiling(Flow *flow, unsigned module);
 bool flow_counts_levels(const Flow *flow, const Module *module);

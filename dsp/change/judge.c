@@ -82,7 +82,23 @@ static void choose_tones(Judge *judge, double *shifts)
     for (unsigned m = 0; m < chain->module_count && judge->tones.count < MOST_LANDMARKS / 8; m++)
         tones_add_landmarks(&judge->tones, &chain->modules[m], change->after[m], shifts[m]);
     tones_add_chain(&judge->tones, judge->paths);
+    judge->tones.has_shifts = false;
+    for (unsigned m = 0; m < chain->module_count; m++)
+        judge->tones.has_shifts |= shifts[m] != 0;
     tones_complete(&judge->tones, chain->rate);
+}
+
+// Otherwise all sums are made above the change, and are the same at every frequency.
+static bool do_sums_matter(const Judge *judge)
+{
+    const Paths *paths = judge->paths;
+    bool matter = paths->has_combs;
+    for (unsigned m = 0; m < paths->chain->module_count; m++)
+        matter |= (paths->merges_below[m] || paths_meet_in(&paths->chain->modules[m])) &&
+                  (is_moving(judge, m) ||
+                   !tuning_equal(&paths->chain->modules[m], judge->change->goals[m],
+                                 judge->change->after[m]));
+    return matter;
 }
 
 static size_t row_count(const Judge *judge)
@@ -172,6 +188,8 @@ static bool begin_flow(Judge *judge)
     judge->flow = flow_create(judge->paths, &judge->tones, judge->change->after, &judge->arena);
     if (!judge->flow)
         return false;
+    if (!do_sums_matter(judge))
+        flow_add_in_phase(judge->flow);
     judge->limits = ARENA_NEW(&judge->arena, double, row_count(judge) * judge->tones.count);
     judge->found = ARENA_NEW(&judge->arena, double, row_count(judge) * judge->tones.count);
     if (!judge->found)

@@ -18,7 +18,7 @@ typedef struct {
 
 static Range joined(Range range, double value)
 {
-    return (Range){fmin(range.low, value), fmax(range.high, value)};
+    return (Range){lesser(range.low, value), greater(range.high, value)};
 }
 
 // Gives the values that something takes between two times.
@@ -30,10 +30,10 @@ static Range ramp_course(const Past *past, unsigned index, Range times)
     Range range = {INFINITY, -INFINITY};
     for (unsigned i = past->first; i < past->end; i++) {
         const double from =
-            i == past->first ? times.low : fmax(times.low, (double)past->moves[i]->span.start);
+            i == past->first ? times.low : greater(times.low, (double)past->moves[i]->span.start);
         const double to = i + 1 == past->end
                               ? times.high
-                              : fmin(times.high, (double)past->moves[i + 1]->span.start);
+                              : lesser(times.high, (double)past->moves[i + 1]->span.start);
         if (from > to || (i + 1 < past->end && from >= (double)past->moves[i + 1]->span.start))
             continue;
         const Ramp *ramp = &past->moves[i]->ramps[index];
@@ -60,11 +60,11 @@ static Range with_tail(const Past *past, Course *course, unsigned index, Range r
 {
     enum { STEPS = 2 }; // in a time constant
     const Range present = range;
-    const double earliest = fmax(since, (double)past->moves[past->first + 1]->span.start) - 1;
+    const double earliest = greater(since, (double)past->moves[past->first + 1]->span.start) - 1;
     double to = past->times.low;
     for (unsigned i = 0; constant > 0 && i < STEPS * RINGING_TIMES && to > earliest; i++) {
         const double share = exp(-(double)i / STEPS);
-        const double from = fmax(to - constant / STEPS, earliest);
+        const double from = greater(to - constant / STEPS, earliest);
         const Range then = course(past, index, (Range){from, to});
         range = joined(range, present.low + share * (then.low - present.low));
         range = joined(range, present.high + share * (then.high - present.high));
@@ -76,7 +76,7 @@ static Range with_tail(const Past *past, Course *course, unsigned index, Range r
 static Range heard(const Past *past, Course *course, unsigned index)
 {
     const Range present = course(past, index, past->times);
-    if (past->first + 1 == past->end)
+    if (past->first + 1 == past->end || past->lag.ringing + past->lag.echo == 0)
         return present;
     const Range ringing = with_tail(past, course, index, present, past->lag.ringing, 0);
     const Range echo = with_tail(past, course, index, present, past->lag.echo, past->echoes_since);
@@ -96,12 +96,12 @@ static Range level_for(const Past *past, const Flow *flow, const Module *module,
     for (own.end = index + 1; own.end < past->end && !past->moves[own.end]->levels_jump;)
         own.end++;
     if (own.first != past->first)
-        own.times = (Range){fmax(own.times.low, (double)past->moves[own.first]->span.start),
-                            fmax(own.times.high, (double)past->moves[own.first]->span.start)};
+        own.times = (Range){greater(own.times.low, (double)past->moves[own.first]->span.start),
+                            greater(own.times.high, (double)past->moves[own.first]->span.start)};
     const Range level = heard(&own, ramp_course, route % module->level_count);
     if (module->type->takes || level.low >= 0)
         return level;
-    return (Range){fmax(-level.high, 0), fmax(level.high, -level.low)}; // a generator's peak
+    return (Range){greater(-level.high, 0), greater(level.high, -level.low)}; // a generator's peak
 }
 
 // False if the module itself is silent all the while.
@@ -109,17 +109,25 @@ static bool own_gains(const Past *past, Flow *flow, const Module *module, unsign
                       Bound *gains)
 {
     const unsigned count = flow_tone_count(flow);
-    unsigned first = past->first; // the last shape that has wholly taken over
+    unsigned first = past->end - 1; // the last shape that has wholly taken over
     Range weights[MOST_MOVES + MOST_TRIED];
-    for (unsigned i = past->first + 1; i < past->end; i++) {
-        weights[i] = past->moves[i]->parts & MOVES_SHAPE ? heard(past, fade_course, i) : (Range){0};
-        first = weights[i].low == 1 ? i : first;
+    for (; first > past->first; first--) {
+        const Move *move = past->moves[first];
+        const bool has_begun =
+            move->parts & MOVES_SHAPE && past->times.high >= (double)move->span.start;
+        weights[first] = has_begun ? heard(past, fade_course, first) : (Range){0};
+        if (weights[first].low == 1)
+            break;
     }
     bool sounds = false;
+    Range level = {0};
+    bool is_level_known = false;
     for (unsigned i = first; i < past->end; i++) {
+        is_level_known &= !past->moves[i]->levels_jump;
         if (i > first && weights[i].high == 0)
             continue;
-        const Range level = level_for(past, flow, module, route, i);
+        level = is_level_known ? level : level_for(past, flow, module, route, i);
+        is_level_known = true;
         const Bound *shape = flow_shape(flow, module, past->moves[i]->tuning, route);
         sounds |= level.low != 0 || level.high != 0;
         for (unsigned k = 0; k < count; k++) {

@@ -65,6 +65,13 @@ static void trace_outputs(const Paths *paths, OutputSet *of_taps)
     }
 }
 
+// Does it treat all frequencies alike, whatever its values?
+static bool is_flat(const Module *module)
+{
+    return !module->type->takes || (module->type->respond == respond_as_wire && !module->latency &&
+                                    !module->type->stay && module_is_exact(module));
+}
+
 void paths_trace(Paths *paths, const Chain *chain, Arena *arena)
 {
     const unsigned count = chain->module_count;
@@ -87,6 +94,9 @@ void paths_trace(Paths *paths, const Chain *chain, Arena *arena)
         for (unsigned above = 0; paths_meet_in(module) && above < count; above++)
             paths->merges_below[above] |= reaches(paths->reach, above, m);
     }
+    for (unsigned m = 0; m < count; m++)
+        paths->has_combs |= (paths->merges_below[m] || paths_meet_in(&chain->modules[m])) &&
+                            !is_flat(&chain->modules[m]);
 
     Arena work = {0};
     OutputSet *of_taps = ARENA_NEW(&work, OutputSet, paths_tap_count(paths));

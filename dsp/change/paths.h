@@ -35,7 +35,8 @@ typedef struct {
     OutputSet *outputs;  // that each module reaches
     bool *merges_below;  // for each module: do paths meet anywhere that it reaches?
     bool has_merges, has_loops;
-    bool is_exact; // every module is; see module_is_exact()
+    bool has_combs; // paths meet below a filter or a delay, so their sum depends on the frequency
+    bool is_exact;  // every module is; see module_is_exact()
     Feeders *reach;
 } Paths;
 

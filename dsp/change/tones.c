@@ -5,7 +5,7 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/bound.h"
 
-enum { LOWEST_HZ = 10, BY_RATIO = 36, BY_RATIO_WITH_MERGES = 88, EVENLY = 40 };
+enum { LOWEST_HZ = 10, BY_RATIO = 36, BY_RATIO_WITH_COMBS = 88, EVENLY = 40 };
 
 double folded_frequency(double turns)
 {
@@ -34,7 +34,8 @@ void tones_add_landmarks(Tones *tones, const Module *module, const Tuning *tunin
 
 void tones_add_chain(Tones *tones, const Paths *paths)
 {
-    tones->has_merges |= paths->has_merges;
+    tones->has_combs |= paths->has_combs;
+    tones->has_filters |= paths->has_merges; // for the phases of generators
     for (unsigned i = 0; i < paths->chain->module_count; i++) {
         tones->has_filters |= module_is_filter(&paths->chain->modules[i]);
         tones->has_measured |= paths->chain->modules[i].measured != NULL;
@@ -63,13 +64,13 @@ void tones_complete(Tones *tones, double rate)
 
     // Paths that meet make a comb. Its teeth are too many to try each, so they are sampled, at
     // frequencies that no round delay has in common.
-    const unsigned by_ratio = tones->has_merges    ? BY_RATIO_WITH_MERGES
+    const unsigned by_ratio = tones->has_combs     ? BY_RATIO_WITH_COMBS
                               : tones->has_filters ? BY_RATIO
                                                    : 1;
     const double lowest = fmin(LOWEST_HZ / rate, 0.01);
     for (unsigned i = 0; i < by_ratio; i++)
         tones->turns[tones->count++] = lowest * pow(0.5 / lowest, i / (by_ratio - 0.99));
-    for (unsigned i = 1; tones->has_merges && i <= EVENLY; i++)
+    for (unsigned i = 1; tones->has_combs && i <= EVENLY; i++)
         tones->turns[tones->count++] = fmod(i * 0.6180339887498949, 1) / 2;
 
     // A real tone has a mirror image, which a shift moves the other way.

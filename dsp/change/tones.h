@@ -11,7 +11,7 @@ enum { MOST_LANDMARKS = 160, MOST_TONES = 2 * (3 * MOST_LANDMARKS + 128) };
 typedef struct {
     double turns[MOST_TONES];
     unsigned count;
-    bool has_filters, has_merges, has_shifts, has_measured;
+    bool has_filters, has_combs, has_shifts, has_measured;
 } Tones;
 
 // First give it each tuning that matters, the most important first. `shift` is how far the tone has
