@@ -105,14 +105,12 @@ void warm_up_hurry(Changer *changer, uint64_t now)
     RunningTransition *running = &changer->transition;
     const uint64_t start = running->fades > now ? running->fades : now;
     const uint64_t soonest = start + quick_fade(changer->timeline->chain);
-    running->hurry_at = 0;
     if (running->ends <= soonest || !engine_has_room(changer->engine))
         return;
-    const uint64_t cuts_heard = end_of_cuts(changer->timeline, now);
-    if (cuts_heard > start) {
-        running->hurry_at = cuts_heard;
+    if (!running->hurry_at) // later cuts do not put it off, or a dragged fader would for ever
+        running->hurry_at = end_of_cuts(changer->timeline, now);
+    if (running->hurry_at > start)
         return;
-    }
     engine_hurry(changer->engine, AT_ONCE);
     engine_publish(changer->engine);
     running->ends = soonest;

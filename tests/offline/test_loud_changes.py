@@ -204,6 +204,16 @@ def test_a_reload_does_not_hurry_a_crossfade_past_a_cut():
     assert db(abs(out[AT:]).max() / anyway) < 3
 
 
+def test_a_dragged_fader_does_not_keep_a_reload_waiting_for_a_slow_crossfade():
+    old, new = OPPOSITES["a low-pass and a high-pass that swap"]
+    slow, reload_at = gain("slow", smoothing=3000), AT + 14500
+    changes = [(AT, "bundle", [gain("fader"), *new, {**slow, "gain": 6}])]
+    changes += [(AT + 9600 + 480 * n, "bundle", [gain("fader", -n / 100)]) for n in range(100)]
+    changes = sorted([*changes, (reload_at, "reload", [gain("fader")])], key=lambda c: c[0])
+    out = mono([gain("fader"), *old, slow], steady_tone(2), changes)
+    assert level(out[reload_at + 2 * SMOOTHING + RATE // 10 :], 240).min() > 0.008
+
+
 # Each plays the tone, or one of its own, at about its level.
 DRIVEN = {
     "a tremolo": [lfo(0.9, 0.1), tremolo("input")],
