@@ -47,11 +47,14 @@ static Range fade_course(const Past *past, unsigned index, Range times)
 {
     const Move *move = past->moves[index];
     const Ramp fade = {0, 1, move->fade};
-    Range weight = {ramp_value(&fade, times.low), ramp_value(&fade, times.high)};
-    for (unsigned i = index + 1; i < past->end; i++)
+    Range weight = move->has_unknown_curve
+                       ? (Range){times.low >= (double)span_end(move->fade),
+                                 times.high >= (double)move->fade.start}
+                       : (Range){ramp_value(&fade, times.low), ramp_value(&fade, times.high)};
+    for (unsigned i = index + 1; weight.high < 1 && i < past->end; i++)
         if (past->moves[i]->shortens_fades && times.high > (double)past->moves[i]->span.start)
             weight.high = 1;
-    return move->has_unknown_curve ? (Range){floor(weight.low), ceil(weight.high)} : weight;
+    return weight;
 }
 
 // What was there before goes on sounding, fainter by 1/e in each time constant.
@@ -61,14 +64,16 @@ static Range with_tail(const Past *past, Course *course, unsigned index, Range r
     enum { STEPS = 2 }; // in a time constant
     const Range present = range;
     const double earliest = greater(since, (double)past->moves[past->first + 1]->span.start) - 1;
+    const double decay = exp(-1.0 / STEPS);
     double to = past->times.low;
+    double share = 1;
     for (unsigned i = 0; constant > 0 && i < STEPS * RINGING_TIMES && to > earliest; i++) {
-        const double share = exp(-(double)i / STEPS);
         const double from = greater(to - constant / STEPS, earliest);
         const Range then = course(past, index, (Range){from, to});
         range = joined(range, present.low + share * (then.low - present.low));
         range = joined(range, present.high + share * (then.high - present.high));
         to = from;
+        share *= decay;
     }
     return range;
 }

@@ -96,18 +96,21 @@ double complex bin_band_gain(const BinEdge *edge, unsigned first, unsigned end, 
     const double distances[EDGES] = {high - turns * size, high + turns * size, low - turns * size,
                                      low + turns * size};
     const double near = edge->steps == edge->size ? INFINITY : edge->steps / 4.0;
+    const bool exists[EDGES] = {high<size / 2, high<size / 2, low> 0, low> 0};
     double x[EDGES];
     double complex sums[EDGES] = {0};
     bool any_is_near = false;
     for (unsigned i = 0; i < EDGES; i++) {
         x[i] = distances[i] > size / 2 ? distances[i] - size : distances[i];
-        any_is_near |= fabs(x[i]) < near;
+        any_is_near |= exists[i] && fabs(x[i]) < near;
     }
     if (any_is_near)
         sum_over_lags(edge, x, sums);
 
-    double steps[EDGES];
+    double steps[EDGES] = {0.5, 0.5, 0, 0};
     for (unsigned i = 0; i < EDGES; i++) {
+        if (!exists[i])
+            continue;
         steps[i] = fabs(x[i]) < near ? step_without_leak(edge, x[i], creal(sums[i]), turns)
                                      : copysign(0.5, x[i]);
         steps[i] += (distances[i] > size / 2) - leak(edge, x[i], edge->size, turns);
