@@ -1,8 +1,12 @@
 #include "dsp/change/backlog.h"
 
+#include "dsp/base/maths.h"
 #include "dsp/change/changer_state.h"
 #include "dsp/change/glance.h"
 #include "dsp/change/tones.h"
+
+// 40 dB. More could bring up sound that the judge took for silence.
+static const double LARGEST_PLAIN_RAISE = 100;
 
 Backlog backlog_create(unsigned module_count, Arena *arena)
 {
@@ -10,117 +14,88 @@ Backlog backlog_create(unsigned module_count, Arena *arena)
                      .wanted = ARENA_NEW(arena, Tuning *, module_count)};
 }
 
-static void take(Changer *changer, uint64_t now)
+void backlog_take(Changer *changer, uint64_t now, uint64_t due)
 {
     Backlog *backlog = &changer->backlog;
-    uint64_t end = now;
+    if (backlog->due && backlog->has_later_changes)
+        return;
     for (unsigned i = 0; i < changer->module_count; i++) {
-        const Move *last = track_last(&changer->timeline->tracks[i]);
-        tuning_replace(&backlog->sent[i], last->tuning);
+        tuning_replace(&backlog->sent[i], timeline_sent(changer->timeline, i));
         tuning_replace(&backlog->wanted[i], changer->setpoints[i].wanted);
-        end = last->end > end ? last->end : end;
     }
-    backlog->expires = end + (uint64_t)timeline_longest_stay(changer->timeline) + 1;
+    backlog->due = due;
+    backlog->expires = due + (due - now);
     backlog->has_later_changes = false;
 }
 
 void backlog_drop(Changer *changer)
 {
     Backlog *backlog = &changer->backlog;
-    for (unsigned i = 0; backlog->expires && i < changer->module_count; i++) {
+    for (unsigned i = 0; backlog->due && i < changer->module_count; i++) {
         tuning_replace(&backlog->sent[i], NULL);
         tuning_replace(&backlog->wanted[i], NULL);
     }
-    backlog->expires = 0;
+    backlog->due = 0;
 }
 
-static bool is_same_shape(const Module *module, const Tuning *a, const Tuning *b)
-{
-    return a->bypass == b->bypass && tuning_same_shape(module, a, b);
-}
-
-// Did a new shape wait then, and has no other been sent since?
+// Does the snapshot have a shape that waits, and has the module been sent no other since?
 static bool has_waiting_shape(const Changer *changer, const Module *module)
 {
     const Tuning *sent_then = changer->backlog.sent[module->index];
-    return !is_same_shape(module, sent_then, changer->backlog.wanted[module->index]) &&
-           is_same_shape(module, sent_then, timeline_sent(changer->timeline, module->index));
+    return !tuning_same_but_levels(module, sent_then, changer->backlog.wanted[module->index]) &&
+           tuning_same_but_levels(module, sent_then,
+                                  timeline_sent(changer->timeline, module->index));
 }
 
-// A later cut of the same module takes back that much of its raise, for good. What is returned
-// has the levels that are left, and the shape that waits or else the one of that moment.
-static Tuning *what_is_left(Changer *changer, Planner *planner, const Module *module)
+void backlog_note_request(Changer *changer, const Module *module)
 {
-    Tuning **then = &changer->backlog.wanted[module->index];
+    Backlog *backlog = &changer->backlog;
+    Tuning **raise = &backlog->wanted[module->index];
     const Tuning *wanted = changer->setpoints[module->index].wanted;
-    const Tuning *shape = !has_waiting_shape(changer, module) ? changer->backlog.sent[module->index]
-                          : shape_is_cut(module, *then, wanted) ? wanted
-                                                                : *then;
-    Tuning *left = planner_adopt(planner, tuning_between(module, *then, wanted, 0, shape));
-    if (left)
-        tuning_replace(then, left);
-    return left;
-}
-
-// Also makes the planner's change start from the chain of that moment, with these raises in it.
-static Orders list_orders(Changer *changer, Planner *planner)
-{
-    const Backlog *backlog = &changer->backlog;
-    Orders orders = planner_list(planner, changer->module_count);
-    for (unsigned i = 0; i < changer->module_count; i++) {
-        const Module *module = &changer->timeline->chain->modules[i];
-        const Setpoint *setpoint = &changer->setpoints[i];
-        const Tuning *sent = timeline_sent(changer->timeline, i);
-        changer->before[i] = backlog->sent[i];
-        if (tuning_equal(module, backlog->sent[i], backlog->wanted[i]))
-            continue;
-        Tuning *left = changer->before[i] = what_is_left(changer, planner, module);
-        if (!left)
-            return (Orders){0};
-        const bool has_shape = has_waiting_shape(changer, module);
-        Tuning *goal =
-            has_shape ? left : planner_adopt(planner, tuning_between(module, left, left, 0, sent));
-        if (goal && setpoint->is_unsent && (has_shape || tuning_only_rises(module, sent, goal)))
-            planner_add(planner, &orders,
-                        (Order){i, goal, {planner->change.now, setpoint->smoothing}});
-    }
-    return orders;
-}
-
-// Sends all of it or none. Returns whether it still waits.
-static bool try_to_send(Changer *changer, uint64_t now, double time)
-{
-    Planner planner = {.change = changer_describe(changer, now)};
-    planner_open(&planner);
-    const Orders orders = list_orders(changer, &planner);
-    bool is_safe = orders.count && engine_has_room(changer->engine);
-    for (unsigned i = 0; is_safe && i < orders.count; i++)
-        is_safe = !changer_must_not_raise(changer, orders.items[i]);
-    is_safe = is_safe && planner_judge(&planner, orders) == VERDICT_SAFE;
-    if (is_safe) {
+    backlog->has_later_changes = true;
+    if (!backlog->due || tuning_equal(module, backlog->sent[module->index], *raise))
+        return;
+    const bool is_cut = has_waiting_shape(changer, module) && shape_is_cut(module, *raise, wanted);
+    Tuning *left = tuning_between(module, *raise, wanted, 0, is_cut ? wanted : *raise);
+    tuning_replace(raise, left);
+    tuning_release(left);
+    if (!left)
         backlog_drop(changer);
-        changer_send(changer, orders, time);
-    }
-    planner_close(&planner);
-    return orders.count && !is_safe;
 }
 
-// A glide has limits of its own, and a transition ends by itself, so neither needs a backlog.
-void backlog_serve(Changer *changer, uint64_t now, double time)
+// For a module that was waiting already: what the last change asks of it, less any further raise.
+static Tuning *new_part(const Changer *changer, Planner *planner, Order order)
 {
-    const Backlog *backlog = &changer->backlog;
-    const bool is_needed =
-        changer->unsent_count && !changer->is_gliding && !changer->transition.old_side;
-    if (is_needed && backlog->expires && !backlog->has_later_changes)
-        return;
-    if (is_needed && backlog->expires && try_to_send(changer, now, time) && now < backlog->expires)
-        return;
-    backlog_drop(changer);
-    if (is_needed && changer->unsent_count)
-        take(changer, now);
+    const Module *module = &changer->timeline->chain->modules[order.module];
+    const Tuning *sent = timeline_sent(changer->timeline, order.module);
+    if (!tuning_same_but_levels(module, sent, changer->setpoints[order.module].before))
+        return planner_cut_of(planner, order);
+    return planner_adopt(planner, tuning_between(module, sent, order.tuning, 0, order.tuning));
 }
 
-// As a change of their own, from what has been sent.
+bool backlog_overtake(Changer *changer, Planner *planner, Orders orders, double time)
+{
+    if (!changer->is_holding || planner->change.now >= changer->due || changer->is_gliding ||
+        changer->transition.old_side)
+        return false;
+    Orders parts = planner_list(planner, orders.count);
+    for (const Order *order = orders.items; parts.items && order < orders.items + orders.count;
+         order++) {
+        if (!changer->setpoints[order->module].before)
+            continue;
+        if (changer->setpoints[order->module].was_waiting)
+            planner_add(planner, &parts,
+                        (Order){order->module, new_part(changer, planner, *order), order->span});
+        else
+            parts.items[parts.count++] = *order;
+    }
+    if (planner->arena.status != ARENA_OK || planner_judge(planner, parts) != VERDICT_SAFE)
+        return false;
+    changer_send(changer, parts, time);
+    return true;
+}
+
+// Judges orders as if nothing were waiting: as a change from what has been sent.
 static bool are_safe_alone(const Changer *changer, Orders orders)
 {
     Timeline *timeline = changer->timeline;
@@ -132,8 +107,9 @@ static bool are_safe_alone(const Changer *changer, Orders orders)
         before[i] = after[i] = timeline_sent(timeline, i);
     for (unsigned i = 0; i < orders.count; i++)
         after[orders.items[i].module] = orders.items[i].tuning;
-    const Change change = {timeline, orders.items->span.start,     changer->began, before, after,
-                           after,    .lateness = changer->lateness};
+    const uint64_t now = orders.items->span.start;
+    const Change change = {
+        timeline, now, changer->began, before, after, after, .lateness = changer->lateness};
     Judge *judge = judge_open(&change);
     const Verdict verdict = judge_orders(judge, orders.items, orders.count);
     judge_close(judge);
@@ -142,6 +118,86 @@ static bool are_safe_alone(const Changer *changer, Orders orders)
 
 void backlog_check_orders(Changer *changer, Orders orders)
 {
-    if (changer->backlog.expires && orders.count && !are_safe_alone(changer, orders))
+    if (changer->backlog.due && orders.count && !are_safe_alone(changer, orders))
         backlog_drop(changer);
+}
+
+static Tuning *with_shape(Planner *planner, const Module *module, const Tuning *levels,
+                          const Tuning *shape)
+{
+    return planner_adopt(planner, tuning_between(module, levels, levels, 0, shape));
+}
+
+// Lists the raises that are left. For the judge, the change starts from the snapshot with those
+// raises in it.
+static Orders list_orders(Changer *changer, Planner *planner)
+{
+    const Backlog *backlog = &changer->backlog;
+    Orders orders = planner_list(planner, changer->module_count);
+    for (unsigned i = 0; i < changer->module_count; i++) {
+        const Module *module = &changer->timeline->chain->modules[i];
+        const Setpoint *setpoint = &changer->setpoints[i];
+        const Tuning *sent = timeline_sent(changer->timeline, i);
+        Tuning *raise = changer->before[i] = backlog->wanted[i];
+        if (tuning_equal(module, backlog->sent[i], raise))
+            continue;
+        const bool has_shape = has_waiting_shape(changer, module);
+        if (!has_shape)
+            changer->before[i] = with_shape(planner, module, raise, backlog->sent[i]);
+        Tuning *goal = with_shape(planner, module, raise, has_shape ? raise : sent);
+        if (!goal || !changer->before[i])
+            return (Orders){0};
+        if (setpoint->is_unsent && (has_shape || tuning_only_rises(module, sent, goal)))
+            planner_add(planner, &orders,
+                        (Order){i, goal, {planner->change.now, setpoint->smoothing}});
+    }
+    return orders;
+}
+
+// Such a raise scales all that has been sent since, and so cannot make any of that overshoot.
+static bool only_scales(const Changer *changer, Order order)
+{
+    const Timeline *timeline = changer->timeline;
+    const Module *module = &timeline->chain->modules[order.module];
+    const Tuning *sent = timeline_sent(timeline, order.module);
+    bool scales = !paths_meet_from(&timeline->paths, order.module) &&
+                  tuning_only_rises(module, sent, order.tuning);
+    for (unsigned i = 0; scales && i < module->level_count; i++)
+        scales = fabs(tuning_levels(order.tuning)[i]) <=
+                 LARGEST_PLAIN_RAISE * fabs(tuning_levels(sent)[i]);
+    return scales;
+}
+
+static bool are_safe(const Changer *changer, const Planner *planner, Orders orders)
+{
+    bool all_scale = true;
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        if (changer_must_not_raise(changer, *order))
+            return false;
+        all_scale &= only_scales(changer, *order);
+    }
+    for (unsigned i = 0; i < changer->module_count; i++) // the plan may have counted on a shape
+        all_scale &= tuning_same_but_levels(&changer->timeline->chain->modules[i],
+                                            changer->backlog.sent[i], changer->backlog.wanted[i]);
+    return all_scale || planner_judge(planner, orders) == VERDICT_SAFE;
+}
+
+void backlog_send(Changer *changer, uint64_t now, double time)
+{
+    if (!changer->backlog.has_later_changes) {
+        backlog_drop(changer);
+        return;
+    }
+    Planner planner = {.change = changer_describe(changer, now)};
+    planner_open(&planner);
+    const Orders orders = list_orders(changer, &planner);
+    const bool is_safe = orders.count && are_safe(changer, &planner, orders);
+    // A dragged fader's moves get merged, and the judge then takes them to last a little longer.
+    if (orders.count && !is_safe && now < changer->backlog.expires)
+        changer->backlog.due = changer_after_a_step(changer, now);
+    else
+        backlog_drop(changer);
+    if (is_safe)
+        changer_send(changer, orders, time);
+    planner_close(&planner);
 }

@@ -11,6 +11,9 @@ typedef struct {
     double radius, most;
 } Bound;
 
+// Two gains whose ratio is within this count as equal.
+#define ROUNDING 1.000001
+
 // The real numbers from `low` to `high`.
 typedef struct {
     double low, high;

@@ -84,12 +84,14 @@ static bool note_setpoint(Changer *changer, const Module *module, double glide_s
         if (changer->setpoints[i].before)
             tuning_replace(&changer->setpoints[i].before, NULL);
     changer->has_new_request = true;
-    changer->backlog.has_later_changes = true;
-    if (setpoint->before)
+    if (setpoint->before) {
         tuning_release(setpoint->wanted);
-    else
+    } else {
         setpoint->before = setpoint->wanted;
+        setpoint->was_waiting = setpoint->is_unsent;
+    }
     setpoint->wanted = tuning;
+    backlog_note_request(changer, module);
     setpoint->smoothing =
         (unsigned)lround(number(&module->common[SMOOTHING]) * module->rate / 1000);
     setpoint->not_before =
@@ -264,7 +266,7 @@ static bool is_long_dip(const Changer *changer, Orders cuts, uint64_t wait)
     return false;
 }
 
-static uint64_t after_a_step(const Changer *changer, uint64_t now)
+uint64_t changer_after_a_step(const Changer *changer, uint64_t now)
 {
     return now + (uint64_t)ceil(STEP * changer->timeline->chain->rate);
 }
@@ -282,7 +284,7 @@ static uint64_t send_step(Changer *changer, Planner *planner, Orders orders, Ord
             part = planner_last_resort(planner, orders);
     }
     changer_send(changer, part, time);
-    return after_a_step(changer, planner->change.now);
+    return changer_after_a_step(changer, planner->change.now);
 }
 
 // New modules would take longer to warm up than the cuts still take to be heard.
@@ -318,23 +320,26 @@ static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, dou
 
     const Orders all_cuts = planner_cuts(planner, orders);
     const Orders cuts = planner_drop_loud_cuts(planner, all_cuts);
-    if (changer->is_gliding || is_dragged)
-        return send_step(changer, planner, orders, cuts, time);
+    if (changer->is_gliding || is_dragged) {
+        const uint64_t next = send_step(changer, planner, orders, cuts, time);
+        // Stages give the rest a time to be sent, which steps alone might never find.
+        return changer->is_gliding || changer->backlog.due ? next : now + 1;
+    }
 
     if (cuts.count < all_cuts.count && make_way_for_cuts(changer, orders, all_cuts, time))
         return now;
 
-    Orders first;
-    uint64_t next = 0;
+    Stages stages = {0};
     const bool has_stages =
-        cuts.count == all_cuts.count && planner_stages(planner, orders, cuts, &first, &next);
-    if ((!has_stages || is_long_dip(changer, cuts, next - now)) &&
+        cuts.count == all_cuts.count && planner_stages(planner, orders, cuts, &stages);
+    if ((!has_stages || is_long_dip(changer, cuts, stages.next - now)) &&
         !only_waits_for_cuts(changer, planner, orders) &&
         side_by_side_begin(changer, orders, all_cuts, time))
         return now;
     if (has_stages) {
-        changer_send(changer, first, time);
-        return next;
+        changer_send(changer, stages.first, time);
+        backlog_take(changer, now, stages.last);
+        return stages.next;
     }
     if (send_some(changer, planner, orders, feeds_a_loop, time))
         return now + 1; // which may leave the rest free to go side by side
@@ -366,8 +371,10 @@ static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
     Planner planner = {.change = changer_describe(changer, now)};
     planner_open(&planner);
     orders = without_held_raises(changer, &planner, orders);
-    uint64_t due = after_a_step(changer, now);
-    if (planner_judge(&planner, orders) == VERDICT_SAFE)
+    uint64_t due = changer_after_a_step(changer, now);
+    if (backlog_overtake(changer, &planner, orders, time))
+        due = changer->due;
+    else if (planner_judge(&planner, orders) == VERDICT_SAFE)
         changer_send(changer, orders, time);
     else
         due = send_part(changer, &planner, orders, time);
@@ -407,9 +414,19 @@ double changer_update(Changer *changer, double time)
             return ceil(RETRY * changer->timeline->chain->rate);
         timeline_follow(changer->timeline, changer->engine, now);
         changer->began = changer->is_holding ? changer->began : now;
+        if (changer->backlog.due && now >= changer->backlog.due)
+            backlog_send(changer, now, time);
+        if (changer->unsent_count && !engine_has_room(changer->engine)) {
+            engine_publish(changer->engine);
+            return ceil(RETRY * changer->timeline->chain->rate);
+        }
         changer->due = send_setpoints(changer, now, time);
         restart_if_sooner(changer, now, time);
-        backlog_serve(changer, now, time);
+        // A glide has limits of its own, and a transition ends by itself.
+        if (!changer->unsent_count || changer->is_gliding || changer->transition.old_side)
+            backlog_drop(changer);
+        if (changer->backlog.due > now && changer->backlog.due < changer->due)
+            changer->due = changer->backlog.due;
         changer->has_new_request = false;
         changer->is_holding = changer->unsent_count != 0;
         engine_publish(changer->engine);

@@ -14,6 +14,7 @@ typedef struct {
     unsigned smoothing;              // samples
     uint64_t not_before;             // a glide's step is not to be over before then
     bool is_unsent;
+    bool was_waiting; // it was unsent already before the last change
 } Setpoint;
 
 // The transition that is under way.
@@ -52,10 +53,14 @@ Changer *changer_new(Timeline *timeline);
 // The timeline of the graph that is heard: during a warm-up, the old one.
 Timeline *changer_heard_timeline(const Changer *changer);
 
+// When to look again at what could not be sent.
+uint64_t changer_after_a_step(const Changer *changer, uint64_t now);
+
 // The last change, for the judge. Its lists are the changer's own.
 Change changer_describe(const Changer *changer, uint64_t now);
 
-// The judge does not know of what an old graph plays, or has left behind. This does.
+// True if a raise could bring up what an old graph plays or has left behind. The judge does not
+// know of that sound.
 bool changer_must_not_raise(const Changer *changer, Order order);
 
 // Sends orders for the newest graph, without publishing them.

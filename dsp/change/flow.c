@@ -140,8 +140,8 @@ static void work_out(Flow *flow, const Module *module, const Tuning *tuning, uns
                      Bound *gains)
 {
     const Tone *tones = tones_at(flow, module);
-    const bool has_any_phase = tuning && !module_is_exact(module) &&
-                               (flow->paths->merges_below[module->index] || paths_meet_in(module));
+    const bool has_any_phase =
+        tuning && !module_is_exact(module) && paths_meet_from(flow->paths, module->index);
     for (unsigned i = 0; i < flow->count; i++)
         flow->scratch[i] =
             has_any_phase ? tone_delayed(tones[i], 10007.0 * (module->index + 1)) : 1;

@@ -52,7 +52,7 @@ static bool all_go_one_way(const Timeline *timeline, const Order *orders, unsign
             if ((double)track->moves[i]->end < since &&
                 track->moves[i]->span.start < orders->span.start)
                 continue;
-            if (paths->merges_below[m] || paths_meet_in(&timeline->chain->modules[m]))
+            if (paths_meet_from(paths, m))
                 return false;
             directions |= track->moves[i]->directions;
         }

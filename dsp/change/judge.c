@@ -3,6 +3,7 @@
 #include "dsp/base/maths.h"
 #include "dsp/change/motion.h"
 #include "dsp/change/movers.h"
+#include "dsp/change/steps.h"
 
 // A tone so far under the loudest may rise to there. Without exact responses, the margin is wide.
 static const double UNDER_LOUDEST = 0.025, UNDER_LOUDEST_INEXACT = 0.001, SILENT = 1e-5;
@@ -94,7 +95,7 @@ static bool do_sums_matter(const Judge *judge)
     const Paths *paths = judge->paths;
     bool matter = paths->has_combs;
     for (unsigned m = 0; m < paths->chain->module_count; m++)
-        matter |= (paths->merges_below[m] || paths_meet_in(&paths->chain->modules[m])) &&
+        matter |= paths_meet_from(paths, m) &&
                   (is_moving(judge, m) ||
                    !tuning_equal(&paths->chain->modules[m], judge->change->goals[m],
                                  judge->change->after[m]));
@@ -239,7 +240,7 @@ static bool is_quiet_enough(const Judge *judge, Range samples)
         unsigned output = 0;
         const Bound *gains = row_of(judge, row, &output);
         for (unsigned i = 0; i < tones; i++)
-            if (judge->found[row * tones + i] > (gains ? 1.000001 * gains[i].most : 0))
+            if (judge->found[row * tones + i] > (gains ? ROUNDING * gains[i].most : 0))
                 return false;
     }
     return true;
@@ -300,6 +301,42 @@ static bool is_unknown_change(const Judge *judge, unsigned m, const Tuning *from
             has_filter_below(judge->paths, m));
 }
 
+static bool has_one_order(const Judge *judge, unsigned m)
+{
+    return judge->with.move_counts[m] == judge->without.move_counts[m] + 1;
+}
+
+static bool are_steps_down(const Judge *judge, const Order *orders, unsigned count)
+{
+    for (const Order *order = orders; order < orders + count; order++)
+        if (!has_one_order(judge, order->module) || !step_goes_down(&judge->with, order->module))
+            return false;
+    return true;
+}
+
+// A new shape only takes weight from the earlier ones, which were judged in their time. So it is
+// enough that the chain stays within its limits without those.
+static bool is_quiet_new_shape(Judge *judge, unsigned m, Range samples)
+{
+    const unsigned first_live = judge->with.first_live[m];
+    judge->with.first_live[m] = judge->with.move_counts[m] - 1;
+    const bool is_quiet = is_within_limits(judge, samples);
+    judge->with.first_live[m] = first_live;
+    return is_quiet || step_has_quietest_shape(&judge->with, judge->flow, m);
+}
+
+static bool are_quiet_steps(Judge *judge, const Order *orders, unsigned count, Range samples)
+{
+    bool are_quiet = true;
+    for (unsigned i = 0; are_quiet && i < count; i++) {
+        const unsigned m = orders[i].module;
+        are_quiet = has_one_order(judge, m) &&
+                    (step_goes_down(&judge->with, m) || (step_only_reshapes(&judge->with, m) &&
+                                                         is_quiet_new_shape(judge, m, samples)));
+    }
+    return are_quiet;
+}
+
 // Beside a change whose effect is unknown, the limits mean nothing, and only cuts are safe.
 static Verdict work_through(Judge *judge, const Order *orders, unsigned count)
 {
@@ -322,8 +359,9 @@ static Verdict work_through(Judge *judge, const Order *orders, unsigned count)
                            (double)orders[i].span.start + judge_lag(judge, orders[i].module).least);
 
     // What it comes to rest at is tried first, since a search by halves would come to that last.
-    const bool is_safe = is_quiet_enough(judge, (Range){samples.high, samples.high}) &&
-                         is_safe_during(judge, samples);
+    const bool is_safe = are_quiet_steps(judge, orders, count, samples) ||
+                         (is_quiet_enough(judge, (Range){samples.high, samples.high}) &&
+                          is_safe_during(judge, samples));
     return flow_has_failed(judge->flow) ? VERDICT_UNKNOWN : is_safe ? VERDICT_SAFE : VERDICT_LOUD;
 }
 
@@ -357,7 +395,8 @@ static Verdict judge_tried(Judge *judge, const Order *orders, unsigned count)
     }
 
     const bool any_meet = movers_find(&judge->movers, &judge->with, change->after, orders, count);
-    if (!any_meet && are_whole_fades(judge, orders, count))
+    if ((!any_meet && are_whole_fades(judge, orders, count)) ||
+        are_steps_down(judge, orders, count))
         return VERDICT_SAFE;
     const bool can_tell = begin_flow(judge);
     judge->with.is_below_all = judge->without.is_below_all = judge->movers.is_below_all;

@@ -95,8 +95,7 @@ void paths_trace(Paths *paths, const Chain *chain, Arena *arena)
             paths->merges_below[above] |= reaches(paths->reach, above, m);
     }
     for (unsigned m = 0; m < count; m++)
-        paths->has_combs |= (paths->merges_below[m] || paths_meet_in(&chain->modules[m])) &&
-                            !is_flat(&chain->modules[m]);
+        paths->has_combs |= paths_meet_from(paths, m) && !is_flat(&chain->modules[m]);
 
     Arena work = {0};
     OutputSet *of_taps = ARENA_NEW(&work, OutputSet, paths_tap_count(paths));

@@ -61,6 +61,12 @@ static inline bool paths_is_in_loop(const Paths *paths, unsigned module)
 // Does any of its output channels take more than one signal?
 bool paths_meet_in(const Module *module);
 
+// Do paths meet in the module, or anywhere below it?
+static inline bool paths_meet_from(const Paths *paths, unsigned module)
+{
+    return paths->merges_below[module] || paths_meet_in(&paths->chain->modules[module]);
+}
+
 enum { MOST_ROUTE_INPUTS = 4 };
 
 // A module's own routes, and after them one to each channel from each input that is added as it is.

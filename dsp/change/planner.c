@@ -210,7 +210,7 @@ static double find_arrival(const Planner *planner, Staging *staging, double earl
     return late;
 }
 
-bool planner_stages(Planner *planner, Orders orders, Orders cuts, Orders *now, uint64_t *next)
+bool planner_stages(Planner *planner, Orders orders, Orders cuts, Stages *stages)
 {
     Staging staging = {orders, cuts, ARENA_NEW(&planner->arena, double, orders.count),
                        planner_list(planner, 2 * orders.count)};
@@ -224,10 +224,15 @@ bool planner_stages(Planner *planner, Orders orders, Orders cuts, Orders *now, u
     const double arrival = find_arrival(planner, &staging, early);
     if (isinf(arrival))
         return false;
-    *next = list_stages(planner, &staging, arrival, planner->change.now);
+    list_stages(planner, &staging, arrival, UINT64_MAX);
+    stages->last = 0;
+    for (unsigned i = 0; i < staging.trial.count; i++)
+        if (staging.trial.items[i].span.start > stages->last)
+            stages->last = staging.trial.items[i].span.start;
+    stages->next = list_stages(planner, &staging, arrival, planner->change.now);
     // What is sent must be safe even if nothing follows it.
-    *now = staging.trial;
-    return is_safe(planner, *now);
+    stages->first = staging.trial;
+    return is_safe(planner, stages->first);
 }
 
 static Orders parts_of(Planner *planner, Orders orders, double share, bool with_shape)

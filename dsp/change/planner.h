@@ -39,9 +39,14 @@ Orders planner_cuts(Planner *planner, Orders orders);
 // Even a cut can be loud, where it upsets two paths that cancel. This leaves out those that are.
 Orders planner_drop_loud_cuts(Planner *planner, Orders cuts);
 
+typedef struct {
+    Orders first;        // to be sent at once
+    uint64_t next, last; // samples: of the next stage, at which to plan again, and of the last
+} Stages;
+
 // Lower first, raise afterwards. True if the raises can follow the cuts so soon that the level only
-// dips. `now` then has what to send at once, and `next` the sample at which to plan again.
-bool planner_stages(Planner *planner, Orders orders, Orders cuts, Orders *now, uint64_t *next);
+// dips.
+bool planner_stages(Planner *planner, Orders orders, Orders cuts, Stages *stages);
 
 // The cuts, and each raise as far as is safe at this moment. This is one step of a change that goes
 // step by step.

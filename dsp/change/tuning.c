@@ -59,15 +59,19 @@ bool tuning_same_shape(const Module *module, const Tuning *a, const Tuning *b)
     return a == b || memcmp(a->bytes + first, b->bytes + first, module->tuning_size - first) == 0;
 }
 
+bool tuning_same_but_levels(const Module *module, const Tuning *a, const Tuning *b)
+{
+    return a->bypass == b->bypass && tuning_same_shape(module, a, b);
+}
+
 bool tuning_equal(const Module *module, const Tuning *a, const Tuning *b)
 {
-    return a->bypass == b->bypass && tuning_same_levels(module, a, b) &&
-           tuning_same_shape(module, a, b);
+    return tuning_same_levels(module, a, b) && tuning_same_but_levels(module, a, b);
 }
 
 bool tuning_only_rises(const Module *module, const Tuning *from, const Tuning *to)
 {
-    bool rises = from->bypass == to->bypass && tuning_same_shape(module, from, to);
+    bool rises = tuning_same_but_levels(module, from, to);
     for (unsigned i = 0; rises && i < module->level_count; i++) {
         const double was = tuning_levels(from)[i];
         const double is = tuning_levels(to)[i];

@@ -28,6 +28,7 @@ static inline const double *tuning_levels(const Tuning *tuning)
 
 bool tuning_same_levels(const Module *module, const Tuning *a, const Tuning *b);
 bool tuning_same_shape(const Module *module, const Tuning *a, const Tuning *b);
+bool tuning_same_but_levels(const Module *module, const Tuning *a, const Tuning *b); // bypass too
 bool tuning_equal(const Module *module, const Tuning *a, const Tuning *b);
 
 // Is `to` the same as `from`, but for levels that are higher?

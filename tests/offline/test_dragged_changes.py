@@ -1,10 +1,13 @@
 """The rule for loud changes, while a fader is being dragged."""
+import itertools
+
 import numpy as np
 import pytest
 
 from support.changes import play
 from support.listen import level
-from support.mono_chains import AT, SMOOTHING, delay, gain, mono, steady_tone, wall
+from support.mono_chains import AT, SMOOTHING, delay, gain, highpass, wall
+from support.mono_chains import mono, peak_of, steady_tone
 from support.weft import RATE, db
 
 STEP = RATE // 100
@@ -12,9 +15,9 @@ WALL_LATENCY = 1024
 TIME_ALLOWED = 2 * SMOOTHING + WALL_LATENCY + RATE // 10
 
 
-def band(decibels):
+def band(decibels, name="eq"):
     bands = [{"shape": "peaking", "freq": 200, "q": 0.5, "gain": decibels}]
-    return {"name": "eq", "type": "eq", "bands": bands}
+    return {"name": name, "type": "eq", "bands": bands}
 
 
 # For an upper edge and a level.
@@ -65,6 +68,50 @@ def test_it_still_waits_for_those_that_came_before(name, sooner):
     out = while_the_wall_closes(chain, lambda n: -20 if n < AT else 0, freq)
     began = abs(mono(chain(9000, -20), steady_tone(1, freq))[-4800:]).max()
     assert db(abs(out[AT - 4800 :]).max() / began) < 3
+
+
+def test_a_raise_does_not_wait_for_a_peak_that_is_swept_above_a_delay():
+    def chain(n):
+        freq = float(np.interp(n, [0, 2 * RATE], [8000, 2000]))
+        peak = {"name": "peak", "type": "biquad", "shape": "peaking", "q": 4, "gain": 18}
+        return [{**peak, "freq": freq}, delay(4800), gain("a", -20 if n < AT else 0)]
+
+    changes = [(n, "bundle", chain(n)) for n in range(0, 2 * RATE, STEP)]
+    out = mono(chain(0), steady_tone(2), changes)
+    assert level(out[AT + STEP + 4800 + TIME_ALLOWED :], 240) == pytest.approx(0.01, rel=0.02)
+
+
+def test_a_fader_that_is_dragged_down_sounds_as_if_it_were_alone():
+    def decibels_at(sample):
+        return float(np.interp(sample, [AT, AT + RATE], [0, -24]))
+
+    chain = CHAINS["a gain below"]
+    alone = while_the_wall_closes(lambda high, decibels: chain(9000, decibels), decibels_at)
+    assert abs(while_the_wall_closes(chain, decibels_at) - alone).max() < 1e-6
+
+
+FADERS = {
+    "gain": lambda name, down: gain(name, -30 * down),
+    "band": lambda name, down: band(-30 * down, name),
+    "high-pass": lambda name, down: highpass(name, 200 * 4**down),
+}
+
+
+@pytest.mark.parametrize("later", [0, 100, 9600])
+@pytest.mark.parametrize("first, second", itertools.product(FADERS, repeat=2))
+def test_faders_that_are_dragged_opposite_ways_make_no_burst(first, second, later):
+    """The first goes down in 0.2 s, and the second, below a delay, comes up as quickly."""
+
+    def chain(n):
+        down, up = np.clip([n - AT, n - AT - later], 0, 9600) / 9600
+        return [FADERS[first]("a", float(down)), delay(14400), FADERS[second]("b", float(1 - up))]
+
+    times = sorted({AT + start + n for start in (0, later) for n in range(0, 9601, STEP)})
+    sound = steady_tone(2.5)
+    out = mono(chain(0), sound, [(n, "bundle", chain(n)) for n in times])
+    before, after = peak_of(chain(0), sound), peak_of(chain(2 * RATE), sound)
+    assert db(abs(out[AT:]).max() / max(before, after)) < 3
+    assert abs(out[-4800:]).max() == pytest.approx(after, rel=0.01)
 
 
 def stereo(left, right):

@@ -33,7 +33,7 @@ def room(tmp_path_factory):
 def longest_path(modules):
     """At most: the chain's latency and delays, in samples."""
     return sum(
-        max(flat(module.get("delay", 0)))
+        round(max(flat(module.get("delay", 0))))
         + module.get("size", 0)
         + module.get("length", 1024) * (module["type"] == "brickwall")
         + ROOM_LENGTH * (module["type"] == "convolver")
@@ -83,7 +83,9 @@ def burst_of_tone(freq, frames, quiet):
     return np.r_[tone(freq, frames / RATE, 0.01) * edge * edge[::-1], np.zeros(quiet)]
 
 
-def assert_rule_is_kept(chance, states, ways, offsets, output):
+def assert_rule_is_kept(chance, states, ways, offsets, output, as_one=False):
+    """Each change is held to its own two ends, and to what the earlier ones would have played
+    anyway. With `as_one`, the ends of the earlier changes count too."""
     lead = 2 * max(map(longest_path, states)) + RINGING
     times = lead + offsets
     changes = list(zip(times.tolist(), ways, map(as_config, states[1:])))
@@ -108,7 +110,7 @@ def assert_rule_is_kept(chance, states, ways, offsets, output):
             heard_anyway = abs(out[time : end + 4800]).max(axis=0)
             out = play(as_config(states[0]), sound, changes[: n + 1], output=output)
             ringing = np.sort((ends - levels)[: n + 2], axis=0)[-2:].sum(axis=0)
-            louder_end = levels[n : n + 2].max(axis=0) + ringing
+            louder_end = levels[0 if as_one else n : n + 2].max(axis=0) + ringing
             allowed = np.maximum(np.maximum(louder_end, heard_anyway) * 10 ** (3 / 20), unheard)
             over = db(abs(out[time : end + 4800]).max(axis=0) / allowed).max()
             assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz, by {ways[: n + 1]}"
@@ -130,7 +132,7 @@ def test_no_change_is_louder_on_its_way_or_late(seed, room):
 
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
-def test_nor_is_any_in_a_quick_run_of_small_changes(seed, room):
+def test_no_quick_run_of_changes_passes_the_loudest_of_their_ends(seed, room):
     chance = random.Random(seed)
     modules, output = random_changes.chain(chance, room)
     states = [modules]
@@ -138,7 +140,50 @@ def test_nor_is_any_in_a_quick_run_of_small_changes(seed, room):
         some = chance.sample(states[-1], chance.choice([1, 1, 2]))
         states.append([random_changes.retuned(chance, m) if m in some else m for m in states[-1]])
     offsets = np.cumsum([0, *chance.choices([480, 480, 1440, 2400], k=7)])
-    assert_rule_is_kept(chance, states, ["bundle"] * 8, offsets, output)
+    assert_rule_is_kept(chance, states, ["bundle"] * 8, offsets, output, as_one=True)
+
+
+def part_way(old, new, share):
+    """Numbers are part of the way from old to new, and all else is as it was."""
+    if isinstance(old, dict):
+        return {name: part_way(old[name], new[name], share) for name in old}
+    if isinstance(old, list) and isinstance(new, list):
+        return [part_way(a, b, share) for a, b in zip(old, new)]
+    if old != new and {type(old), type(new)} <= {int, float}:
+        return round(old + share * (new - old), 3)
+    return old
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
+def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
+    """Up to four modules are dragged, each in ten steps, and each from a moment of its own."""
+    chance = random.Random(seed)
+    old, output = random_changes.chain(chance, room)
+    new, states = [random_changes.retuned(chance, module) for module in old], [old]
+    faders = [n for n, module in enumerate(old) if random_changes.new_values(chance, module)]
+    starts = {n: chance.randrange(7200) for n in chance.sample(faders, min(len(faders), 4))}
+    steps = sorted((starts[n] + 480 * k, n, k / 10) for n in starts for k in range(1, 11))
+    for _, n, share in steps:
+        states.append([*states[-1][:n], part_way(old[n], new[n], share), *states[-1][n + 1 :]])
+    lead, allowed_time = 2 * max(map(longest_path, states)) + RINGING, time_allowed(states)
+    times = lead + np.array([step[0] for step in steps])
+    end = lead + 12000 + 2 * allowed_time + RINGING
+    configs = list(map(as_config, states))
+    freq = chance.choice(tones_to_try(chance, states))
+
+    burst, sound = burst_of_tone(freq, 2 * lead, lead), burst_of_tone(freq, end + RATE // 4, 0)
+    ends = np.array([abs(play(c, burst, output=output)).max(axis=0) for c in configs])
+    gains = [abs(np.fft.rfft(play(c, impulse(lead), output=output), axis=0)) for c in configs[::10]]
+    unheard = np.maximum(0.01 * np.max(gains, (0, 1)) * 10 ** (-30 / 20), 1e-5)
+    changes = [(int(time), "bundle", config) for time, config in zip(times, configs[1:])]
+    out = play(configs[0], sound, changes, output=output)
+    for start in range(lead, end, 480):
+        first, last = np.searchsorted(times, [start - 2 * allowed_time, start + 960])
+        allowed = np.maximum(ends[first : last + 1].max(axis=0) * 10 ** (3 / 20), unheard)
+        over = db(abs(out[start : start + 960]).max(axis=0) / allowed).max()
+        assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz"
+    error = abs(out - play(configs[-1], sound, output=output))[end : end + 4800].max(axis=0)
+    assert (error <= 0.05 * ends.max(axis=0) + unheard / 10).all(), "late"
 
 
 # In 108 a convolver cancels another path, and in 300 it has a ripple under a sharp peak.

@@ -1,0 +1,57 @@
+#include "dsp/change/steps.h"
+
+#include "dsp/change/judge.h"
+
+// A new ramp sets off slowly, so it can stay above the one that it cuts into; but not by much, if
+// that one had only a little way left to go.
+bool step_goes_down(const View *view, unsigned module)
+{
+    const Timeline *timeline = view->timeline;
+    const Track *track = &timeline->tracks[module];
+    const Move *step = track_last(track);
+    const Move *earlier = track->moves[track->count - 2];
+    bool goes_down = !paths_meet_from(&timeline->paths, module) && step->parts == MOVES_LEVELS &&
+                     step->directions == GOES_DOWN;
+    for (unsigned i = 0; goes_down && i < timeline->chain->modules[module].level_count; i++) {
+        const double target = fabs(earlier->ramps[i].to);
+        const double present = fabs(ramp_value(&earlier->ramps[i], (double)step->span.start));
+        goes_down = fabs(step->ramps[i].to) <= target && present <= TOLERATED_RISE * target;
+    }
+    return goes_down;
+}
+
+bool step_only_reshapes(const View *view, unsigned module)
+{
+    const Track *track = &view->timeline->tracks[module];
+    bool reshapes = view->first_live[module] + 1 < track->count &&
+                    !paths_meet_from(&view->timeline->paths, module);
+    for (unsigned i = view->first_live[module]; reshapes && i < track->count; i++)
+        reshapes = track->moves[i]->parts == MOVES_SHAPE &&
+                   track->moves[i]->span.length <= track_last(track)->span.length;
+    return reshapes;
+}
+
+static bool is_no_louder(Flow *flow, const Module *module, const Tuning *from, const Tuning *to)
+{
+    for (unsigned route = module_route_count(module); route-- > 0;) {
+        const Bound *was = flow_shape(flow, module, from, route);
+        const Bound *is = flow_shape(flow, module, to, route);
+        for (unsigned i = 0; i < flow_tone_count(flow); i++)
+            if (is[i].most > ROUNDING * was[i].most)
+                return false;
+    }
+    return true;
+}
+
+bool step_has_quietest_shape(const View *view, Flow *flow, unsigned module)
+{
+    const Track *track = &view->timeline->tracks[module];
+    const Tuning *last = track_last(track)->tuning;
+    for (unsigned i = track->count - 1; i >= view->first_live[module]; i--) {
+        const Tuning *earlier = track->moves[i - 1]->tuning;
+        if (last->stay.most > earlier->stay.most || last->stay.ringing > earlier->stay.ringing ||
+            !is_no_louder(flow, &view->timeline->chain->modules[module], earlier, last))
+            return false;
+    }
+    return true;
+}
