@@ -2,6 +2,7 @@
 
     periods.py [worst | engine | growth | changes]...
 """
+import itertools
 import sys
 import tempfile
 from pathlib import Path
@@ -14,6 +15,7 @@ from engines import weft
 from support.weft import BUILD, RATE, config_text
 
 TURNS = 5
+SHIPPED = Path(__file__).parents[2] / "conf/weft.conf"
 
 
 class Played:
@@ -150,6 +152,15 @@ def changes(_):
             control = Played(config, seconds=10, script=script).control
             costs.append((control - control.min()).sum() * len(ends) / len(script))
         print(f"  {name:26} {costs[0]:7.1f} {costs[1]:7.1f}")
+
+    print("\nThe same for each message, while two faders of conf/weft.conf are dragged at once")
+    ends = {"/wall/high": (9000, 2000), "/tone/gain": (12, -12), "/delay/delay": (0, 100)}
+    ends |= {"/shift/modBin": (0, 20), "/volume/gain": (-30, -6)}
+    for pair in itertools.combinations(ends, 2):
+        script = dragged({address: ends[address] for address in pair}, 4)
+        script = [(at + 0.003 * (to == pair[1]), to, value) for at, to, value in script]
+        control = Played(SHIPPED.read_text(), seconds=4, script=script).control
+        print(f"  {' and '.join(pair):31} {control.sum() / len(script):7.0f}")
 
 
 if __name__ == "__main__":
