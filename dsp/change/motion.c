@@ -116,11 +116,14 @@ static bool own_gains(const Past *past, Flow *flow, const Module *module, unsign
     const unsigned count = flow_tone_count(flow);
     unsigned first = past->end - 1; // the last shape that has wholly taken over
     Range weights[MOST_MOVES + MOST_TRIED];
-    for (; first > past->first; first--) {
+    for (const Move *slower = NULL; first > past->first; first--) {
         const Move *move = past->moves[first];
         const bool has_begun =
             move->parts & MOVES_SHAPE && past->times.high >= (double)move->span.start;
         weights[first] = has_begun ? heard(past, fade_course, first) : (Range){0};
+        if (slower && move_still_waited(move, slower))
+            weights[first].low = 0;
+        slower = move->slows_fades ? move : slower;
         if (weights[first].low == 1)
             break;
     }

@@ -73,6 +73,12 @@ static uint64_t end_of_wait(const Move *last, Span span)
     return end < span_end(span) ? later(end, span.start) : span_end(span);
 }
 
+bool move_still_waited(const Move *move, const Move *later)
+{
+    return move->parts & MOVES_SHAPE && move->fade.length > move->span.length &&
+           span_end(move->fade) - move->span.length >= later->span.start;
+}
+
 static void place_shape(Move *move, const Move *last, const Module *module, Span span)
 {
     move->shortens_fades = span_end(last->fade) > span_end(span);
@@ -80,6 +86,7 @@ static void place_shape(Move *move, const Move *last, const Module *module, Span
     if (tuning_same_shape(module, last->tuning, move->tuning) && !move->shortens_fades)
         return;
     move->parts |= MOVES_SHAPE;
+    move->slows_fades = !module->latency && span.length > last->span.length;
     move->fade = (Span){span.start, (unsigned)(end_of_wait(last, span) - span.start) + span.length};
     if (module->latency) // it works on frames of its own, whose overlap is the fade
         move->fade.length = 2 * module->latency;
@@ -271,6 +278,13 @@ void timeline_keep(Timeline *timeline, unsigned index)
     const Module *module = &timeline->chain->modules[index];
     Track *track = &timeline->tracks[index];
     const Move *move = track_last(track);
+    for (unsigned i = 1; move->slows_fades && i + 1 < track->count; i++) {
+        Move *replaced = track->moves[i];
+        if (move_still_waited(replaced, move)) { // the shape before it lasts as long as this fade
+            replaced->fade.length = (unsigned)(span_end(move->fade) - replaced->fade.start);
+            replaced->end = later(replaced->end, span_end(move->fade));
+        }
+    }
     while (track->count > 2 &&
            (double)track->moves[1]->end + KEPT_SECONDS * module->rate < (double)move->span.start)
         remove_move(track, 0);

@@ -22,6 +22,7 @@ typedef struct {
     Span fade;              // of the shape
     bool has_unknown_curve; // the shape gets there within `fade`, but not along a raised cosine
     bool shortens_fades;    // the fades of earlier shapes
+    bool slows_fades;       // it takes the place of any shape that still waits, and is slower
     bool levels_jump;       // the levels jump, and the fade of the shape makes up for that
     uint64_t settled_at;    // see Unit
     bool is_pending;        // the audio thread has yet to take it
@@ -99,6 +100,9 @@ double timeline_longest_stay(const Timeline *timeline);
 
 // Do the module's moves that are under way amount to one crossfade? That cannot overshoot.
 bool track_is_one_fade(const Track *track, uint64_t now);
+
+// Was the crossfade of `move` still waiting for an earlier one when `later` came?
+bool move_still_waited(const Move *move, const Move *later);
 
 // A ramp's value, also before it begins.
 double ramp_value(const Ramp *ramp, double time);
