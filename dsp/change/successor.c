@@ -10,6 +10,7 @@ bool changer_begin_reload(Changer *changer)
         return now >= changer->next_reload;
     if (!warm_up_is_nearly_over(changer, now))
         return engine_hold_transition(changer->engine);
+    warm_up_hurry_cuts(changer, now);
     warm_up_hurry(changer, now);
     return false;
 }

@@ -91,13 +91,42 @@ static uint64_t end_of_cuts(const Timeline *timeline, uint64_t now)
     double end = 0;
     for (unsigned m = 0; m < timeline->chain->module_count; m++) {
         const Track *track = &timeline->tracks[m];
-        uint64_t last = 0;
+        const double lag = track->count > 1 ? longest_lag(timeline, m, now) : 0;
         for (unsigned i = 1; i < track->count; i++)
-            if (track->moves[i]->directions & GOES_DOWN && track->moves[i]->end > last)
-                last = track->moves[i]->end;
-        end = last ? fmax(end, (double)last + longest_lag(timeline, m, now)) : end;
+            if (track->moves[i]->directions & GOES_DOWN) // a later move may have hurried it
+                end = fmax(end, fmin((double)track->moves[i]->end, (double)track_last(track)->end) +
+                                    lag);
     }
     return (uint64_t)ceil(end);
+}
+
+// Are the module's levels falling slowly, with nothing else under way?
+static bool has_slow_cut(const Timeline *timeline, unsigned module, uint64_t now)
+{
+    const Track *track = &timeline->tracks[module];
+    const uint64_t soon = now + quick_fade(timeline->chain);
+    bool is_cut = track_last(track)->end > soon && !paths_meet_from(&timeline->paths, module);
+    for (unsigned i = 1; is_cut && i < track->count; i++)
+        is_cut = track->moves[i]->end <= now || !(track->moves[i]->directions & GOES_UP);
+    return is_cut;
+}
+
+void warm_up_hurry_cuts(Changer *changer, uint64_t now)
+{
+    Timeline *timeline = changer->timeline;
+    if (changer->transition.hurry_at || !changer->transition.old_side ||
+        changer->transition.ends <= now + quick_fade(timeline->chain) ||
+        !engine_has_room(changer->engine))
+        return;
+    Order cuts[MAX_MODULES];
+    unsigned count = 0;
+    timeline_follow(timeline, changer->engine, now);
+    for (unsigned m = 0; m < changer->module_count; m++)
+        if (has_slow_cut(timeline, m, now))
+            cuts[count++] =
+                (Order){m, timeline_sent(timeline, m), {now, quick_fade(timeline->chain)}};
+    changer_send(changer, (Orders){cuts, count}, AT_ONCE);
+    engine_publish(changer->engine);
 }
 
 void warm_up_hurry(Changer *changer, uint64_t now)

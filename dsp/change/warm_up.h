@@ -17,6 +17,10 @@ bool warm_up_is_nearly_over(const Changer *changer, uint64_t now);
 // sets `hurry_at`.
 void warm_up_hurry(Changer *changer, uint64_t now);
 
+// Call before that for a reload, which would hurry slow cuts anyway. Then it need not wait for
+// them.
+void warm_up_hurry_cuts(Changer *changer, uint64_t now);
+
 // For orders that wait for the crossfade, and must then pass through the new modules: would a new
 // warm-up, with them in it, have them heard sooner?
 bool warm_up_is_in_the_way(const Changer *changer, Orders orders);

@@ -204,6 +204,18 @@ def test_a_reload_does_not_hurry_a_crossfade_past_a_cut():
     assert db(abs(out[AT:]).max() / anyway) < 3
 
 
+def test_a_reload_that_mutes_does_not_wait_for_a_slow_cut():
+    def chain(a, b, cut, muted=False):
+        slow = [gain(name, decibels, smoothing=1000) for name, decibels in zip("abc", (a, b, cut))]
+        return [*slow, gain("mute", mute=muted)]
+
+    changes = [(AT, "bundle", chain(-30, 0, 0)), (AT + 16800, "bundle", chain(-30, 0, -6))]
+    changes.append((AT + 17280, "reload", chain(-30, 0, -6, True)))
+    out = mono(chain(0, -30, 0), steady_tone(2), changes)
+    assert abs(out[AT + 16000 :]).max() > 1e-4
+    assert abs(out[AT + 17280 + 2 * SMOOTHING + RATE // 10 :]).max() == 0
+
+
 def test_a_dragged_fader_does_not_keep_a_reload_waiting_for_a_slow_crossfade():
     old, new = OPPOSITES["a low-pass and a high-pass that swap"]
     slow, reload_at = gain("slow", smoothing=3000), AT + 14500
