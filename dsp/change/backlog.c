@@ -25,7 +25,7 @@ void backlog_take(Changer *changer, uint64_t now, uint64_t due)
     }
     backlog->due = due;
     backlog->expires = due + (due - now);
-    backlog->has_later_changes = false;
+    backlog->has_later_changes = backlog->may_be_late = false;
 }
 
 void backlog_drop(Changer *changer)
@@ -116,8 +116,21 @@ static bool are_safe_alone(const Changer *changer, Orders orders)
     return verdict == VERDICT_SAFE;
 }
 
+// A ramp that is cut into starts again slowly. A crossfade goes on at its pace.
+static bool may_slow_a_cut(const Timeline *timeline, Order order)
+{
+    const Move *last = track_last(&timeline->tracks[order.module]);
+    return !tuning_same_levels(&timeline->chain->modules[order.module], last->tuning,
+                               order.tuning) ||
+           order.tuning->bypass != last->tuning->bypass ||
+           order.tuning->stay.most > last->tuning->stay.most ||
+           (last->end > order.span.start && order.span.length != last->span.length);
+}
+
 void backlog_check_orders(Changer *changer, Orders orders)
 {
+    for (unsigned i = 0; changer->backlog.due && i < orders.count; i++)
+        changer->backlog.may_be_late |= may_slow_a_cut(changer->timeline, orders.items[i]);
     if (changer->backlog.due && orders.count && !are_safe_alone(changer, orders))
         backlog_drop(changer);
 }
@@ -154,7 +167,7 @@ static Orders list_orders(Changer *changer, Planner *planner)
     return orders;
 }
 
-// Such a raise scales all that has been sent since, and so cannot make any of that overshoot.
+// Does the raise lift all sound alike? Then it cannot make the later changes overshoot.
 static bool only_scales(const Changer *changer, Order order)
 {
     const Timeline *timeline = changer->timeline;
@@ -168,15 +181,16 @@ static bool only_scales(const Changer *changer, Order order)
     return scales;
 }
 
+// The judge is asked unless all that the stages counted on has happened as planned.
 static bool are_safe(const Changer *changer, const Planner *planner, Orders orders)
 {
-    bool all_scale = true;
+    bool all_scale = !changer->backlog.may_be_late;
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
         if (changer_must_not_raise(changer, *order))
             return false;
         all_scale &= only_scales(changer, *order);
     }
-    for (unsigned i = 0; i < changer->module_count; i++) // the plan may have counted on a shape
+    for (unsigned i = 0; i < changer->module_count; i++) // no shape was to come with them
         all_scale &= tuning_same_but_levels(&changer->timeline->chain->modules[i],
                                             changer->backlog.sent[i], changer->backlog.wanted[i]);
     return all_scale || planner_judge(planner, orders) == VERDICT_SAFE;

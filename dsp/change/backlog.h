@@ -14,6 +14,7 @@ typedef struct {
     uint64_t due;            // the sample of the last stage; 0 while there is no backlog
     uint64_t expires;        // until then it is tried again
     bool has_later_changes;  // otherwise the stages go as planned, and need no backlog
+    bool may_be_late;        // a later order may have slowed a cut that the raises wait for
 } Backlog;
 
 // A failure shows in the arena.

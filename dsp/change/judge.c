@@ -89,7 +89,7 @@ static void choose_tones(Judge *judge, double *shifts)
     tones_complete(&judge->tones, chain->rate);
 }
 
-// Otherwise all sums are made above the change, and are the same at every frequency.
+// False if all sums are made above the change, and are the same at every frequency.
 static bool do_sums_matter(const Judge *judge)
 {
     const Paths *paths = judge->paths;
@@ -309,7 +309,7 @@ static bool has_one_order(const Judge *judge, unsigned m)
 static bool are_steps_down(const Judge *judge, const Order *orders, unsigned count)
 {
     for (const Order *order = orders; order < orders + count; order++)
-        if (!has_one_order(judge, order->module) || !step_goes_down(&judge->with, order->module))
+        if (!has_one_order(judge, order->module) || !step_goes_down(&judge->without, order->module))
             return false;
     return true;
 }
@@ -331,8 +331,8 @@ static bool are_quiet_steps(Judge *judge, const Order *orders, unsigned count, R
     for (unsigned i = 0; are_quiet && i < count; i++) {
         const unsigned m = orders[i].module;
         are_quiet = has_one_order(judge, m) &&
-                    (step_goes_down(&judge->with, m) || (step_only_reshapes(&judge->with, m) &&
-                                                         is_quiet_new_shape(judge, m, samples)));
+                    (step_goes_down(&judge->without, m) || (step_only_reshapes(&judge->with, m) &&
+                                                            is_quiet_new_shape(judge, m, samples)));
     }
     return are_quiet;
 }

@@ -1,23 +1,42 @@
 #include "dsp/change/steps.h"
 
-#include "dsp/change/judge.h"
+static const double SLIGHT_LAG = 1.12; // 1 dB
 
-// A new ramp sets off slowly, so it can stay above the one that it cuts into; but not by much, if
-// that one had only a little way left to go.
-bool step_goes_down(const View *view, unsigned module)
+// The most by which a level of that move is above its target, as a ratio.
+static double way_left(const Module *module, const Move *move, uint64_t now)
 {
-    const Timeline *timeline = view->timeline;
+    double most = 1;
+    for (unsigned i = 0; i < module->level_count; i++) {
+        const double present = fabs(ramp_value(&move->ramps[i], (double)now));
+        if (present > most * fabs(move->ramps[i].to))
+            most = present / fabs(move->ramps[i].to);
+    }
+    return most;
+}
+
+// A new ramp sets off slowly, so it can stay above the one that it cuts into. That hardly matters
+// if all falling levels together had only a little way left to go.
+static bool are_cuts_nearly_done(const View *earlier)
+{
+    const Timeline *timeline = earlier->timeline;
+    double way = 1;
+    for (unsigned m = 0; m < timeline->chain->module_count; m++)
+        way *= way_left(&timeline->chain->modules[m],
+                        timeline->tracks[m].moves[earlier->move_counts[m] - 1], earlier->now);
+    return way <= SLIGHT_LAG;
+}
+
+bool step_goes_down(const View *earlier, unsigned module)
+{
+    const Timeline *timeline = earlier->timeline;
     const Track *track = &timeline->tracks[module];
     const Move *step = track_last(track);
-    const Move *earlier = track->moves[track->count - 2];
+    const Move *last = track->moves[track->count - 2];
     bool goes_down = !paths_meet_from(&timeline->paths, module) && step->parts == MOVES_LEVELS &&
                      step->directions == GOES_DOWN;
-    for (unsigned i = 0; goes_down && i < timeline->chain->modules[module].level_count; i++) {
-        const double target = fabs(earlier->ramps[i].to);
-        const double present = fabs(ramp_value(&earlier->ramps[i], (double)step->span.start));
-        goes_down = fabs(step->ramps[i].to) <= target && present <= TOLERATED_RISE * target;
-    }
-    return goes_down;
+    for (unsigned i = 0; goes_down && i < timeline->chain->modules[module].level_count; i++)
+        goes_down = fabs(step->ramps[i].to) <= fabs(last->ramps[i].to);
+    return goes_down && are_cuts_nearly_done(earlier);
 }
 
 bool step_only_reshapes(const View *view, unsigned module)
@@ -27,7 +46,7 @@ bool step_only_reshapes(const View *view, unsigned module)
                     !paths_meet_from(&view->timeline->paths, module);
     for (unsigned i = view->first_live[module]; reshapes && i < track->count; i++)
         reshapes = track->moves[i]->parts == MOVES_SHAPE &&
-                   track->moves[i]->span.length <= track_last(track)->span.length;
+                   track->moves[i]->span.length == track_last(track)->span.length;
     return reshapes;
 }
 
@@ -49,7 +68,8 @@ bool step_has_quietest_shape(const View *view, Flow *flow, unsigned module)
     const Tuning *last = track_last(track)->tuning;
     for (unsigned i = track->count - 1; i >= view->first_live[module]; i--) {
         const Tuning *earlier = track->moves[i - 1]->tuning;
-        if (last->stay.most > earlier->stay.most || last->stay.ringing > earlier->stay.ringing ||
+        if (last->stay.least < earlier->stay.least || last->stay.most > earlier->stay.most ||
+            last->stay.ringing > earlier->stay.ringing ||
             !is_no_louder(flow, &view->timeline->chain->modules[module], earlier, last))
             return false;
     }

@@ -35,7 +35,9 @@ void tones_add_landmarks(Tones *tones, const Module *module, const Tuning *tunin
 void tones_add_chain(Tones *tones, const Paths *paths)
 {
     tones->has_combs |= paths->has_combs;
-    tones->has_filters |= paths->has_merges; // for the phases of generators
+    // Where paths meet, a phase that is not known is tried as a different one for each tone. That
+    // takes as many tones as a filter does.
+    tones->has_filters |= paths->has_merges;
     for (unsigned i = 0; i < paths->chain->module_count; i++) {
         tones->has_filters |= module_is_filter(&paths->chain->modules[i]);
         tones->has_measured |= paths->chain->modules[i].measured != NULL;

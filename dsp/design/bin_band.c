@@ -96,7 +96,9 @@ double complex bin_band_gain(const BinEdge *edge, unsigned first, unsigned end, 
     const double distances[EDGES] = {high - turns * size, high + turns * size, low - turns * size,
                                      low + turns * size};
     const double near = edge->steps == edge->size ? INFINITY : edge->steps / 4.0;
-    const bool exists[EDGES] = {high<size / 2, high<size / 2, low> 0, low> 0};
+    const bool has_high = high < size / 2;
+    const bool has_low = low > 0;
+    const bool exists[EDGES] = {has_high, has_high, has_low, has_low};
     double x[EDGES];
     double complex sums[EDGES] = {0};
     bool any_is_near = false;

@@ -114,6 +114,58 @@ def test_faders_that_are_dragged_opposite_ways_make_no_burst(first, second, late
     assert abs(out[-4800:]).max() == pytest.approx(after, rel=0.01)
 
 
+def stalled_cut(smoothing, samples):
+    """Each step of the fader starts its ramp anew, so the first cut hardly gets on."""
+
+    def chain(a, b):
+        return [gain("a", a, smoothing=smoothing), delay(samples), gain("b", b)]
+
+    return [chain(0, -30), *(chain(-30 - n / 20, 0) for n in range(60))]
+
+
+def stalled_small_cuts():
+    def chain(a, b):
+        return [*(gain(name, a, smoothing=300) for name in "wxyz"), gain("b", b, smoothing=300)]
+
+    return [chain(0, -10), *(chain(-0.9 - n / 1000, -6.4) for n in range(60))]
+
+
+def shortened_delay():
+    """The delay holds the raise back until the slow cut is over."""
+
+    def chain(a, samples, b):
+        return [gain("a", a), delay(samples), gain("b", b, smoothing=300)]
+
+    return [chain(-30, 24000, 0), *(chain(0, samples, -30) for samples in range(24000, -1, -1200))]
+
+
+def slowed_filter():
+    """The filter's cut waits for a crossfade, and is replaced by a slower one."""
+
+    def chain(a, freq, smoothing=50):
+        return [gain("a", a), delay(9600), {**highpass("b", freq), "smoothing": smoothing}]
+
+    return [chain(-30, 20), chain(-30, 21), chain(0, 2000), chain(0, 2010, 1000)]
+
+
+# A chain, and what it becomes at each step.
+UPSETS = {
+    "a cut above a delay stalls": stalled_cut(20, 4800),
+    "a slow cut stalls": stalled_cut(100, 0),
+    "several small cuts stall": stalled_small_cuts(),
+    "a delay is shortened": shortened_delay(),
+    "a filter is slowed": slowed_filter(),
+}
+
+
+@pytest.mark.parametrize("name", UPSETS)
+def test_later_steps_do_not_upset_a_change_that_is_under_way(name):
+    first, *others = UPSETS[name]
+    sound = steady_tone(3)
+    out = mono(first, sound, [(RATE + n * STEP, "bundle", new) for n, new in enumerate(others)])
+    assert db(abs(out[RATE:]).max() / peak_of(first, sound)) < 3
+
+
 def stereo(left, right):
     """Four gains for each channel, in dB, with a delay after the first."""
     gains = [gain(name, [a, b]) for name, a, b in zip("abcd", left, right)]

@@ -156,17 +156,19 @@ def part_way(old, new, share):
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
 def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
-    """Up to four modules are dragged, each in ten steps, and each from a moment of its own."""
+    """Up to four modules are dragged, each in ten steps, and each from a moment of its own. Half
+    the drags are small ones, which come while a large change is under way."""
     chance = random.Random(seed)
-    old, output = random_changes.chain(chance, room)
-    new, states = [random_changes.retuned(chance, module) for module in old], [old]
+    first, output = random_changes.chain(chance, room)
+    old, reach = (random_changes.changed(chance, first), 0.02) if seed % 2 else (first, 1)
+    new, states = [random_changes.retuned(chance, module) for module in old], [first, old]
     faders = [n for n, module in enumerate(old) if random_changes.new_values(chance, module)]
-    starts = {n: chance.randrange(7200) for n in chance.sample(faders, min(len(faders), 4))}
-    steps = sorted((starts[n] + 480 * k, n, k / 10) for n in starts for k in range(1, 11))
+    starts = {n: chance.randrange(1, 4800) for n in chance.sample(faders, min(len(faders), 4))}
+    steps = sorted((starts[n] + 480 * k, n, reach * k / 10) for n in starts for k in range(1, 11))
     for _, n, share in steps:
         states.append([*states[-1][:n], part_way(old[n], new[n], share), *states[-1][n + 1 :]])
     lead, allowed_time = 2 * max(map(longest_path, states)) + RINGING, time_allowed(states)
-    times = lead + np.array([step[0] for step in steps])
+    times = lead + np.array([0, *(step[0] for step in steps)])
     end = lead + 12000 + 2 * allowed_time + RINGING
     configs = list(map(as_config, states))
     freq = chance.choice(tones_to_try(chance, states))
