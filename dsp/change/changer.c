@@ -250,7 +250,8 @@ static bool send_some(Changer *changer, Planner *planner, Orders orders, OrderTe
     for (unsigned i = 0; some.items && i < orders.count; i++)
         if (test(changer, orders.items[i].module))
             some.items[some.count++] = orders.items[i];
-    if (!some.count || some.count == orders.count || planner_judge(planner, some) != VERDICT_SAFE)
+    if (!some.items || !some.count || some.count == orders.count ||
+        planner_judge(planner, some) != VERDICT_SAFE)
         return false;
     changer_send(changer, some, time);
     return true;
