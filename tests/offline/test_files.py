@@ -117,7 +117,8 @@ def test_render_destroys_nothing_that_it_reads(tmp_path, rendered):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupted_render_leaves_nothing(tmp_path, rendered, number):
     command = [WEFTD, "render", "-c", "a.conf", "--seconds", "80000", "-o", "out.flac"]
-    with subprocess.Popen(command, cwd=tmp_path) as process:
+    # The tests may run under nohup, which render respects.
+    with subprocess.Popen(["env", "--default-signal", *command], cwd=tmp_path) as process:
         try:
             wait_until(lambda: list(tmp_path.glob("out*")))
         finally:
