@@ -1,4 +1,5 @@
 """OSCQuery, the WebSocket, metrics, and who is let in. No JACK is needed."""
+import contextlib
 import json
 import select
 import socket
@@ -435,8 +436,10 @@ def test_a_browser_that_reads_nothing_delays_nobody_and_catches_up(serve):
     weft = serve([{"type": "eq", "bands": [{"shape": "peaking"}] * 40}])
     sleeper, flooder = WebClient(weft.http), WebClient(weft.http)
     sleeper.send("/weft/subscribe")
-    for _ in range(2000):
-        flooder.send("/eq/*/*")
+    # If Weft happens to read many of these at once, their answers pass its limit, and it hangs up.
+    with contextlib.suppress(ConnectionError):
+        for _ in range(2000):
+            flooder.send("/eq/*/*")
     for n in range(300):
         weft.osc.set("/eq/*/freq", 100.0 + n)
     assert osc.latest(sleeper.settle())["/eq/40/freq"] == 399
