@@ -2,7 +2,7 @@ add_executable(jack_probe tools/jack_probe.c)
 target_link_libraries(jack_probe PRIVATE PkgConfig::jack PkgConfig::sndfile)
 
 # Libraries to preload, also into programs that have no sanitizer, such as jackd.
-set(preloads manual_clock pretend_card private_jack slow_driver)
+set(preloads manual_clock pretend_card private_jack safe_cancel slow_driver)
 if(NOT WEFT_SANITIZE) # the sanitizers replace malloc themselves
   list(APPEND preloads audio_watch)
 endif()

@@ -103,7 +103,8 @@ class Jack:
     def takes_clients(self):
         """A server that is still starting may accept a client, and then fail to open it."""
         assert self.process.poll() is None, "jackd has exited"
-        check = subprocess.run(["jack_wait", "-c"], env=self.env, capture_output=True, timeout=60)
+        env = preloading(self.env, "safe_cancel")
+        check = subprocess.run(["jack_wait", "-c"], env=env, capture_output=True, timeout=60)
         return check.stdout.strip() == b"running"
 
     def stop(self):
@@ -117,7 +118,8 @@ class Jack:
         self.process.wait(20)
 
     def run(self, *command):
-        return run(*command, env=self.env).stdout
+        env = preloading(self.env, "safe_cancel") if command[0] == "jack_lsp" else self.env
+        return run(*command, env=env).stdout
 
     def connections(self):
         return {
