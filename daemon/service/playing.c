@@ -64,7 +64,7 @@ static void give_engine(Daemon *daemon, unsigned rate)
     daemon->unfit_rate = plan ? 0 : rate;
     if (plan) {
         plan->engine = setup_engine(&daemon->setup);
-        engine_mute(plan->engine, true);
+        engine_start_muted(plan->engine);
         jack_link_play(daemon->jack, plan);
     } else if (no_memory) {
         daemon_stop(daemon, EXIT_FAILED);

@@ -134,12 +134,15 @@ static void take_over(AudioSide *audio)
     atomic_store_explicit(&audio->has_begun, true, memory_order_release);
 }
 
+// The period that first sees an unmute may have begun before the outputs were connected. A fade
+// that began in it would be heard from its middle.
 static void follow_mute(Engine *engine)
 {
     AudioSide *audio = &engine->audio;
     const uint64_t now = audio->now;
     const bool is_muted = atomic_load_explicit(&engine->is_muted, memory_order_relaxed);
-    ramp_to(&audio->level, !is_muted, (Span){now, now ? engine->mute_length : 0});
+    ramp_to(&audio->level, !is_muted && !audio->was_muted, (Span){now, engine->mute_length});
+    audio->was_muted = is_muted;
     atomic_store_explicit(&audio->is_silent, is_muted && now >= span_end(audio->level.span),
                           memory_order_relaxed);
 }

@@ -90,7 +90,10 @@ Monitor *engine_monitor(Engine *engine);
 // For an engine that this thread plays itself, and whose monitor is off.
 void engine_observe(Engine *engine, Observer observer);
 
-// Fades all output out or in. Before the first sample, it takes effect at once.
+// For an engine that has not played yet: it is silent until it is unmuted.
+void engine_start_muted(Engine *engine);
+
+// Fades all output out from the next period, or in from the one after that.
 void engine_mute(Engine *engine, bool muted);
 
 // Has a fade-out ended?

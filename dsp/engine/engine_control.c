@@ -22,6 +22,7 @@ static Engine *engine_new(const Chain *chain, Graph *graph, Report *report)
     Engine *engine = ARENA_NEW(&arena, Engine, 1);
     if (engine) {
         engine->graph = engine->audio.graph = graph;
+        engine->audio.level = (Ramp){.to = 1};
         engine->output_count = chain->output.format.channels;
         engine->mute_length = (unsigned)(QUICK_FADE * chain->rate);
         engine->largest_change = largest_change(chain);
@@ -231,6 +232,13 @@ Monitor *engine_monitor(Engine *engine)
 void engine_observe(Engine *engine, Observer observer)
 {
     engine->audio.observer = observer;
+}
+
+void engine_start_muted(Engine *engine)
+{
+    engine->audio.level = (Ramp){0};
+    engine->audio.was_muted = true;
+    engine_mute(engine, true);
 }
 
 void engine_mute(Engine *engine, bool muted)

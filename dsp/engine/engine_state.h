@@ -39,6 +39,7 @@ typedef struct {
     Observer observer;
     uint64_t now;
     Ramp level;
+    bool was_muted; // in the last period
 
     // For the control thread to read.
     _Atomic uint64_t played;

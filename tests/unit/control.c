@@ -40,6 +40,26 @@ START_TEST(a_change_timed_by_a_clock_that_jumped_holds_nothing_up)
 }
 END_TEST
 
+// On a busy box the server may run no cycle at all between the engine's start and its unmute.
+START_TEST(a_start_fades_in_however_few_periods_it_was_muted_for)
+{
+    enum { PERIOD = 2048, FADE = 960 };
+    static float out[2 * PERIOD];
+    Rig rig = rig_open(48000, 0, "{type = \"sine\"; amplitude = 0; offset = 1}");
+    engine_start_muted(setup_engine(&rig.setup));
+    for (int i = 0; i < _i; i++)
+        rig_run(&rig, NULL, out, PERIOD);
+    engine_mute(setup_engine(&rig.setup), false);
+    rig_run(&rig, NULL, out, PERIOD);
+    rig_run(&rig, NULL, out + PERIOD, PERIOD);
+    for (int i = 0; i < 2 * PERIOD; i++) {
+        const double share = fmin(fmax(i - PERIOD, 0) / FADE, 1);
+        ck_assert_double_eq_tol(out[i], 0.5 - 0.5 * cos(M_PI * share), 1e-6);
+    }
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(a_refusal_undoes_what_the_rules_did_too)
 {
     Rig rig = rig_open(48000, 1, "{type = \"biquad\"; shape = \"lowpass\"}");
@@ -115,6 +135,7 @@ void add_control_tests(Suite *suite)
     TCase *tests = tcase_create("store and addresses");
     tcase_add_test(tests, a_full_ring_merges_changes_and_keeps_the_last);
     tcase_add_test(tests, a_change_timed_by_a_clock_that_jumped_holds_nothing_up);
+    tcase_add_loop_test(tests, a_start_fades_in_however_few_periods_it_was_muted_for, 0, 3);
     tcase_add_test(tests, a_refusal_undoes_what_the_rules_did_too);
     tcase_add_test(tests, another_rate_keeps_what_was_set_and_redesigns_the_rest);
     tcase_add_test(tests, patterns_agree_with_the_shells);
