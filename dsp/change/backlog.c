@@ -103,10 +103,8 @@ static bool are_safe_alone(const Changer *changer, Orders orders)
         return true;
     Tuning *before[MAX_MODULES];
     Tuning *after[MAX_MODULES];
-    for (unsigned i = 0; i < changer->module_count; i++)
-        before[i] = after[i] = timeline_sent(timeline, i);
-    for (unsigned i = 0; i < orders.count; i++)
-        after[orders.items[i].module] = orders.items[i].tuning;
+    timeline_sent_with(timeline, NULL, 0, before);
+    timeline_sent_with(timeline, orders.items, orders.count, after);
     const uint64_t now = orders.items->span.start;
     const Change change = {
         timeline, now, changer->began, before, after, after, .lateness = changer->lateness};

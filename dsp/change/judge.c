@@ -291,8 +291,7 @@ static bool has_filter_below(const Paths *paths, unsigned module)
 static bool is_unknown_change(const Judge *judge, unsigned m, const Tuning *from, const Tuning *to)
 {
     const Module *module = &judge->paths->chain->modules[m];
-    const bool is_reshaped = !tuning_same_shape(module, from, to);
-    if ((!is_reshaped && from->bypass == to->bypass) ||
+    if (tuning_same_but_levels(module, from, to) ||
         !outputs_overlap(&judge->paths->outputs[m], &judge->reached) ||
         outputs_overlap(&judge->paths->outputs[m], &judge->change->gliding))
         return false;

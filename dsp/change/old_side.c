@@ -70,10 +70,8 @@ typedef struct {
 static Tuning **sent_with(const Timeline *timeline, Orders orders, Arena *arena)
 {
     Tuning **tunings = ARENA_NEW(arena, Tuning *, timeline->chain->module_count);
-    for (unsigned i = 0; tunings && i < timeline->chain->module_count; i++)
-        tunings[i] = timeline_sent(timeline, i);
-    for (unsigned i = 0; tunings && i < orders.count; i++)
-        tunings[orders.items[i].module] = orders.items[i].tuning;
+    if (tunings)
+        timeline_sent_with(timeline, orders.items, orders.count, tunings);
     return tunings;
 }
 
@@ -104,8 +102,7 @@ static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only
         const Module *module = &work->sending.timeline->chain->modules[order->module];
         const Tuning *old = work->old_tunings[match.twin];
         const Tuning *from = is_first ? old : timeline_sent(work->sending.timeline, order->module);
-        const bool with_shape = !only_mutes && old->bypass == from->bypass &&
-                                tuning_same_shape(module, old, from) &&
+        const bool with_shape = !only_mutes && tuning_same_but_levels(module, old, from) &&
                                 shape_is_cut(module, from, order->tuning);
         Tuning *cut = tuning_lowered(module, old, from, order->tuning,
                                      with_shape ? order->tuning : old, only_mutes);

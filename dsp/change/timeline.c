@@ -194,6 +194,15 @@ void timeline_destroy(Timeline *timeline)
     arena_free(&timeline->arena);
 }
 
+void timeline_sent_with(const Timeline *timeline, const Order *orders, unsigned count,
+                        Tuning **tunings)
+{
+    for (unsigned i = 0; i < timeline->chain->module_count; i++)
+        tunings[i] = timeline_sent(timeline, i);
+    for (unsigned i = 0; i < count; i++)
+        tunings[orders[i].module] = orders[i].tuning;
+}
+
 bool timeline_try(Timeline *timeline, Order order)
 {
     const Module *module = &timeline->chain->modules[order.module];

@@ -70,6 +70,10 @@ typedef struct {
     Span span;
 } Order;
 
+// Fills in a tuning for each module: that of its order, or else what it was last sent.
+void timeline_sent_with(const Timeline *timeline, const Order *orders, unsigned count,
+                        Tuning **tunings);
+
 // Adds the move that an order would make, to be taken off again or kept. There is room for
 // MOST_TRIED on a track. False if memory runs out.
 MUST_USE bool timeline_try(Timeline *timeline, Order order);
