@@ -10,8 +10,10 @@ static const double RESPONSE_ERROR = 1.06; // half a dB
 
 static void add_tones(Tones *tones, const Paths *paths, Tuning *const *tunings)
 {
-    for (unsigned i = 0; i < paths->chain->module_count; i++)
+    for (unsigned i = 0; i < paths->chain->module_count; i++) {
         tones_add_landmarks(tones, &paths->chain->modules[i], tunings[i], 0);
+        tones->has_shifts |= paths->chain->modules[i].type->shift != NULL;
+    }
     tones_add_chain(tones, paths);
 }
 

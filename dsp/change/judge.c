@@ -83,7 +83,6 @@ static void choose_tones(Judge *judge, double *shifts)
     for (unsigned m = 0; m < chain->module_count && judge->tones.count < MOST_LANDMARKS / 8; m++)
         tones_add_landmarks(&judge->tones, &chain->modules[m], change->after[m], shifts[m]);
     tones_add_chain(&judge->tones, judge->paths);
-    judge->tones.has_shifts = false;
     for (unsigned m = 0; m < chain->module_count; m++)
         judge->tones.has_shifts |= shifts[m] != 0;
     tones_complete(&judge->tones, chain->rate);
@@ -308,9 +307,10 @@ static bool has_one_order(const Judge *judge, unsigned m)
 static bool are_steps_down(const Judge *judge, const Order *orders, unsigned count)
 {
     for (const Order *order = orders; order < orders + count; order++)
-        if (!has_one_order(judge, order->module) || !step_goes_down(&judge->without, order->module))
+        if (!has_one_order(judge, order->module) ||
+            !step_goes_down(judge->change->timeline, order->module))
             return false;
-    return true;
+    return steps_down_are_safe(&judge->without);
 }
 
 // A new shape only takes weight from the earlier ones, which were judged in their time. So it is
@@ -326,12 +326,14 @@ static bool is_quiet_new_shape(Judge *judge, unsigned m, Range samples)
 
 static bool are_quiet_steps(Judge *judge, const Order *orders, unsigned count, Range samples)
 {
+    const bool may_step_down = steps_down_are_safe(&judge->without);
     bool are_quiet = true;
     for (unsigned i = 0; are_quiet && i < count; i++) {
         const unsigned m = orders[i].module;
-        are_quiet = has_one_order(judge, m) &&
-                    (step_goes_down(&judge->without, m) || (step_only_reshapes(&judge->with, m) &&
-                                                            is_quiet_new_shape(judge, m, samples)));
+        are_quiet =
+            has_one_order(judge, m) &&
+            ((may_step_down && step_goes_down(judge->change->timeline, m)) ||
+             (step_only_reshapes(&judge->with, m) && is_quiet_new_shape(judge, m, samples)));
     }
     return are_quiet;
 }

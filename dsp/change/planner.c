@@ -122,12 +122,11 @@ static const Order *order_for(Orders orders, unsigned module)
 }
 
 // Lists the cuts now, and each whole order so that it is heard at `arrival`; of those only what is
-// due by `until`. Returns when the first that is not due now starts.
-static uint64_t list_stages(const Planner *planner, Staging *staging, double arrival,
-                            uint64_t until)
+// due by `until`.
+static Stages list_stages(const Planner *planner, Staging *staging, double arrival, uint64_t until)
 {
     const uint64_t now = planner->change.now;
-    uint64_t next = UINT64_MAX;
+    Stages stages = {.next = UINT64_MAX};
     staging->trial.count = 0;
     for (unsigned i = 0; i < staging->orders.count; i++) {
         Order whole = staging->orders.items[i];
@@ -140,15 +139,18 @@ static uint64_t list_stages(const Planner *planner, Staging *staging, double arr
             staging->trial.items[staging->trial.count++] = *cut;
         if (whole.span.start <= until)
             staging->trial.items[staging->trial.count++] = whole;
-        next = whole.span.start > now && whole.span.start < next ? whole.span.start : next;
+        if (whole.span.start > now && whole.span.start < stages.next)
+            stages.next = whole.span.start;
+        if (whole.span.start > stages.last)
+            stages.last = whole.span.start;
     }
-    return next;
+    stages.first = staging->trial;
+    return stages;
 }
 
 static bool can_arrive_at(const Planner *planner, Staging *staging, double arrival)
 {
-    list_stages(planner, staging, arrival, UINT64_MAX);
-    return is_safe(planner, staging->trial);
+    return is_safe(planner, list_stages(planner, staging, arrival, UINT64_MAX).first);
 }
 
 static int compare_times(const void *a, const void *b)
@@ -224,14 +226,8 @@ bool planner_stages(Planner *planner, Orders orders, Orders cuts, Stages *stages
     const double arrival = find_arrival(planner, &staging, early);
     if (isinf(arrival))
         return false;
-    list_stages(planner, &staging, arrival, UINT64_MAX);
-    stages->last = 0;
-    for (unsigned i = 0; i < staging.trial.count; i++)
-        if (staging.trial.items[i].span.start > stages->last)
-            stages->last = staging.trial.items[i].span.start;
-    stages->next = list_stages(planner, &staging, arrival, planner->change.now);
+    *stages = list_stages(planner, &staging, arrival, planner->change.now);
     // What is sent must be safe even if nothing follows it.
-    stages->first = staging.trial;
     return is_safe(planner, stages->first);
 }
 

@@ -14,9 +14,7 @@ static double way_left(const Module *module, const Move *move, uint64_t now)
     return most;
 }
 
-// A new ramp sets off slowly, so it can stay above the one that it cuts into. That hardly matters
-// if all falling levels together had only a little way left to go.
-static bool are_cuts_nearly_done(const View *earlier)
+bool steps_down_are_safe(const View *earlier)
 {
     const Timeline *timeline = earlier->timeline;
     double way = 1;
@@ -26,9 +24,8 @@ static bool are_cuts_nearly_done(const View *earlier)
     return way <= SLIGHT_LAG;
 }
 
-bool step_goes_down(const View *earlier, unsigned module)
+bool step_goes_down(const Timeline *timeline, unsigned module)
 {
-    const Timeline *timeline = earlier->timeline;
     const Track *track = &timeline->tracks[module];
     const Move *step = track_last(track);
     const Move *last = track->moves[track->count - 2];
@@ -36,7 +33,7 @@ bool step_goes_down(const View *earlier, unsigned module)
                      step->directions == GOES_DOWN;
     for (unsigned i = 0; goes_down && i < timeline->chain->modules[module].level_count; i++)
         goes_down = fabs(step->ramps[i].to) <= fabs(last->ramps[i].to);
-    return goes_down && are_cuts_nearly_done(earlier);
+    return goes_down;
 }
 
 bool step_only_reshapes(const View *view, unsigned module)

@@ -6,9 +6,12 @@
 #include "dsp/change/flow.h"
 #include "dsp/change/lag.h"
 
-// Does it only lower levels, and hardly slow down the ramps that it cuts into? The view is the
-// one without the orders.
-bool step_goes_down(const View *earlier, unsigned module);
+// Does it only lower levels?
+bool step_goes_down(const Timeline *timeline, unsigned module);
+
+// A new ramp sets off slowly, so it can stay above the one that it cuts into. That hardly matters
+// if all falling levels together have only a little way left to go. The view is without the orders.
+bool steps_down_are_safe(const View *earlier);
 
 // Do it and the earlier moves that are still heard change only the shape, and at the same pace?
 bool step_only_reshapes(const View *view, unsigned module);

@@ -41,7 +41,6 @@ void tones_add_chain(Tones *tones, const Paths *paths)
     for (unsigned i = 0; i < paths->chain->module_count; i++) {
         tones->has_filters |= module_is_filter(&paths->chain->modules[i]);
         tones->has_measured |= paths->chain->modules[i].measured != NULL;
-        tones->has_shifts |= paths->chain->modules[i].type->shift != NULL;
     }
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 // been moved on its way to the module.
 void tones_add_landmarks(Tones *tones, const Module *module, const Tuning *tuning, double shift);
 
-// Then each chain; and then have it fill in the rest.
+// Then each chain; set `has_shifts` if any tone is moved; and then have it fill in the rest.
 void tones_add_chain(Tones *tones, const Paths *paths);
 void tones_complete(Tones *tones, double rate);
 

@@ -21,30 +21,28 @@ static bool is_longer(const Timeline *timeline, Order order)
     return order.tuning->stay.most > timeline->tracks[order.module].moves[0]->tuning->stay.most;
 }
 
-// The longest that a module's sound takes to reach the outputs, in samples. 0 if memory runs out.
-static double longest_lag(const Timeline *timeline, unsigned module, uint64_t now)
+// For each module, the longest that its sound takes to reach the outputs, in samples. All are 0 if
+// memory runs out.
+static void find_longest_lags(const Timeline *timeline, uint64_t now, double *lags)
 {
     Arena arena = {0};
     const View view = view_create(timeline, now, &arena);
-    double lag = 0;
-    if (arena.status == ARENA_OK) {
+    const bool is_known = arena.status == ARENA_OK;
+    if (is_known)
         lags_find(&view);
-        lag = lag_of_module(&view, module).most;
-    }
+    for (unsigned m = 0; m < timeline->chain->module_count; m++)
+        lags[m] = is_known ? lag_of_module(&view, m).most : 0;
     arena_free(&arena);
-    return lag;
 }
 
 // The sample from which the new graph gives what it should after this order.
-static double ready_at(const Changer *changer, Order order)
+static double ready_at(const Changer *changer, Order order, double lag)
 {
     const Timeline *timeline = changer->timeline;
     const Match *matches = engine_transition(changer->engine)->matches;
     double ready = 0;
-    if (is_deep_cut(timeline, order)) {
-        const double lag = longest_lag(timeline, order.module, order.span.start);
-        ready = lag > 0 ? (double)span_end(order.span) + fmin(lag, changer->transition.warm_up) : 0;
-    }
+    if (lag > 0 && is_deep_cut(timeline, order))
+        ready = (double)span_end(order.span) + fmin(lag, changer->transition.warm_up);
     if (!matches[order.module].is_kept && is_longer(timeline, order))
         ready = fmax(ready, (double)timeline->tracks[order.module].built_at +
                                 match_warm_up(matches, timeline->chain, 0));
@@ -55,9 +53,13 @@ void warm_up_extend(Changer *changer, Orders orders, double time)
 {
     RunningTransition *running = &changer->transition;
     const uint64_t now = orders.items->span.start;
+    if (now >= running->put_off_until)
+        return;
+    double lags[MAX_MODULES];
+    find_longest_lags(changer->timeline, now, lags);
     double ready = 0;
-    for (unsigned i = 0; now < running->put_off_until && i < orders.count; i++)
-        ready = fmax(ready, ready_at(changer, orders.items[i]));
+    for (unsigned i = 0; i < orders.count; i++)
+        ready = fmax(ready, ready_at(changer, orders.items[i], lags[orders.items[i].module]));
     if (ready <= (double)running->fades)
         return;
     const uint64_t fades = (uint64_t)ceil(ready);
@@ -78,9 +80,11 @@ bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
     const uint64_t now = orders.items->span.start;
     if (now >= running->put_off_until || warm_up_is_nearly_over(changer, now))
         return false;
+    double lags[MAX_MODULES];
+    find_longest_lags(changer->timeline, now, lags);
     double lag = 0;
     for (unsigned i = 0; i < orders.count; i++)
-        lag = fmax(lag, longest_lag(changer->timeline, orders.items[i].module, now));
+        lag = fmax(lag, lags[orders.items[i].module]);
     return (double)(running->fades - now) + lag >
            running->warm_up + SHORT_WAIT * changer->timeline->chain->rate;
 }
@@ -88,14 +92,15 @@ bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
 // The sample by which every cut that the new graph has been sent has reached its outputs.
 static uint64_t end_of_cuts(const Timeline *timeline, uint64_t now)
 {
+    double lags[MAX_MODULES];
+    find_longest_lags(timeline, now, lags);
     double end = 0;
     for (unsigned m = 0; m < timeline->chain->module_count; m++) {
         const Track *track = &timeline->tracks[m];
-        const double lag = track->count > 1 ? longest_lag(timeline, m, now) : 0;
         for (unsigned i = 1; i < track->count; i++)
             if (track->moves[i]->directions & GOES_DOWN) // a later move may have hurried it
                 end = fmax(end, fmin((double)track->moves[i]->end, (double)track_last(track)->end) +
-                                    lag);
+                                    lags[m]);
     }
     return (uint64_t)ceil(end);
 }
