@@ -5,9 +5,6 @@
 #include "dsp/change/movers.h"
 #include "dsp/change/steps.h"
 
-// A tone so far under the loudest may rise to there. Without exact responses, the margin is wide.
-static const double UNDER_LOUDEST = 0.025, UNDER_LOUDEST_INEXACT = 0.001, SILENT = 1e-5;
-static const double LONGEST_ECHO = 2; // seconds of time constant, for a loop that hardly decays
 enum { POINTS_IN_A_RAMP = 12 };
 
 struct Judge {
@@ -15,11 +12,9 @@ struct Judge {
     const Paths *paths;
     View with, without; // the orders
     Movers movers;
-    OutputSet reached; // by the orders
-    Tones tones;
-    Flow *flow;             // NULL until it is needed
-    double *limits, *found; // for each stimulus, for each output, for each tone
-    double *echoes;
+    OutputSet reached;    // by the orders
+    Allowance *allowance; // NULL until it is needed
+    Flow *flow;           // the allowance's
     bool only_cuts_pass;
     size_t budget;
     Arena arena;
@@ -58,191 +53,33 @@ Lag judge_lag(const Judge *judge, unsigned module)
     return isinf(lag.least) ? (Lag){0} : lag;
 }
 
-static bool is_moving(const Judge *judge, unsigned m)
+// False if the chain cannot be worked through.
+static bool has_allowance(Judge *judge)
 {
-    const Change *change = judge->change;
-    const Module *module = &judge->paths->chain->modules[m];
-    return judge->with.first_live[m] < judge->with.move_counts[m] ||
-           !tuning_equal(module, change->before[m], change->after[m]) ||
-           !tuning_equal(module, timeline_sent(change->timeline, m), change->after[m]);
-}
-
-static void choose_tones(Judge *judge, double *shifts)
-{
-    const Change *change = judge->change;
-    const Chain *chain = judge->paths->chain;
-    shifts_find(shifts, chain, change->after);
-    for (unsigned m = 0; m < chain->module_count; m++) {
-        const Track *track = &change->timeline->tracks[m];
-        const Tuning *ends[] = {change->goals[m], change->after[m], change->before[m],
-                                track->moves[judge->without.move_counts[m] - 1]->tuning,
-                                track->moves[judge->with.first_live[m] - 1]->tuning};
-        for (size_t i = 0; is_moving(judge, m) && i < COUNT_OF(ends); i++)
-            tones_add_landmarks(&judge->tones, &chain->modules[m], ends[i], shifts[m]);
-    }
-    for (unsigned m = 0; m < chain->module_count && judge->tones.count < MOST_LANDMARKS / 8; m++)
-        tones_add_landmarks(&judge->tones, &chain->modules[m], change->after[m], shifts[m]);
-    tones_add_chain(&judge->tones, judge->paths);
-    for (unsigned m = 0; m < chain->module_count; m++)
-        judge->tones.has_shifts |= shifts[m] != 0;
-    tones_complete(&judge->tones, chain->rate);
-}
-
-// False if all sums are made above the change, and are the same at every frequency.
-static bool do_sums_matter(const Judge *judge)
-{
-    const Paths *paths = judge->paths;
-    bool matter = paths->has_combs;
-    for (unsigned m = 0; m < paths->chain->module_count; m++)
-        matter |= paths_meet_from(paths, m) &&
-                  (is_moving(judge, m) ||
-                   !tuning_equal(&paths->chain->modules[m], judge->change->goals[m],
-                                 judge->change->after[m]));
-    return matter;
-}
-
-static size_t row_count(const Judge *judge)
-{
-    return (size_t)flow_stimulus_count(judge->flow) * judge->paths->chain->output.format.channels;
-}
-
-// A row is one stimulus at one output.
-static const Bound *row_of(const Judge *judge, size_t row, unsigned *output)
-{
-    const Source *outputs = &judge->paths->chain->output;
-    *output = (unsigned)(row % outputs->format.channels);
-    return flow_at(judge->flow, (unsigned)(row / outputs->format.channels),
-                   paths_tap(judge->paths, outputs->outlets[*output]));
-}
-
-// Paths that meet after a measured response may cancel, and its phase is not known. The loudest
-// tone may then be far quieter than the flow has it.
-static OutputSet outputs_that_may_cancel(const Paths *paths)
-{
-    OutputSet outputs = {0};
-    for (unsigned m = 0; m < paths->chain->module_count; m++)
-        if (paths->chain->modules[m].measured && paths->merges_below[m])
-            outputs_add(&outputs, &paths->outputs[m]);
-    return outputs;
-}
-
-static void find_limits(Judge *judge)
-{
-    const Change *change = judge->change;
-    const unsigned tones = judge->tones.count;
-    const double under =
-        judge->paths->is_exact && !judge->paths->has_loops ? UNDER_LOUDEST : UNDER_LOUDEST_INEXACT;
-    const OutputSet may_cancel = outputs_that_may_cancel(judge->paths);
-    unsigned output = 0;
-    for (unsigned end = 0; end < 2; end++) {
-        flow_settle(judge->flow, end ? change->after : change->before);
-        for (size_t row = 0; row < row_count(judge); row++) {
-            const Bound *gains = row_of(judge, row, &output);
-            for (unsigned i = 0; gains && i < tones; i++)
-                judge->limits[row * tones + i] =
-                    greater(judge->limits[row * tones + i], TOLERATED_RISE * gains[i].most);
-        }
-    }
-    for (size_t row = 0; row < row_count(judge); row++) {
-        double *limits = judge->limits + row * tones;
-        double loudest = 0;
-        for (unsigned i = 0; i < tones; i++)
-            loudest = greater(loudest, limits[i]);
-        row_of(judge, row, &output);
-        const bool may_slide =
-            outputs_have(&change->gliding, output) && !outputs_have(&may_cancel, output);
-        const double least = may_slide ? loudest : under * loudest / TOLERATED_RISE;
-        for (unsigned i = 0; i < tones; i++)
-            limits[i] = greater(limits[i], greater(least, SILENT));
-    }
-}
-
-static void find_echoes(Judge *judge)
-{
-    const Change *change = judge->change;
-    const Chain *chain = judge->paths->chain;
-    for (const Module *module = chain->modules; module < chain->modules + chain->module_count;
-         module++) {
-        if (!module->loop_piece)
-            continue;
-        const double gain = fmax(flow_loop_gain(judge->flow, change->before, module),
-                                 flow_loop_gain(judge->flow, change->after, module));
-        const double trip =
-            fmax(change->before[module->index]->stay.most, change->after[module->index]->stay.most);
-        judge->echoes[module->index] =
-            gain > 0 ? fmin(trip / -log(fmin(gain, 1 - 1e-9)), LONGEST_ECHO * chain->rate) : 0;
-    }
-    judge->with.echoes = judge->without.echoes = judge->echoes;
-}
-
-static bool begin_flow(Judge *judge)
-{
-    const Chain *chain = judge->paths->chain;
-    if (judge->flow || judge->arena.status != ARENA_OK)
-        return judge->flow && !flow_has_failed(judge->flow);
-    judge->echoes = ARENA_NEW(&judge->arena, double, chain->module_count);
-    double *shifts = ARENA_NEW(&judge->arena, double, chain->module_count);
-    if (!shifts)
+    if (!judge->allowance && judge->arena.status == ARENA_OK)
+        judge->allowance =
+            allowance_create(judge->change, &judge->with, &judge->without, &judge->arena);
+    if (!judge->allowance)
         return false;
-    choose_tones(judge, shifts);
-    judge->flow = flow_create(judge->paths, &judge->tones, judge->change->after, &judge->arena);
-    if (!judge->flow)
-        return false;
-    if (!do_sums_matter(judge))
-        flow_add_in_phase(judge->flow);
-    judge->limits = ARENA_NEW(&judge->arena, double, row_count(judge) * judge->tones.count);
-    judge->found = ARENA_NEW(&judge->arena, double, row_count(judge) * judge->tones.count);
-    if (!judge->found)
-        return false;
-    for (unsigned m = 0; m < chain->module_count; m++)
-        if (is_moving(judge, m))
-            flow_count_ceiling(judge->flow, m);
-    find_echoes(judge);
-    find_limits(judge);
+    judge->flow = allowance_flow(judge->allowance);
+    judge->with.echoes = judge->without.echoes = allowance_echoes(judge->allowance);
     return !flow_has_failed(judge->flow);
-}
-
-// Keeps in `found` each gain that is past its limit. Returns whether there is one.
-static bool find_excess(const Judge *judge)
-{
-    const unsigned tones = judge->tones.count;
-    bool any = false;
-    for (size_t row = 0; row < row_count(judge); row++) {
-        unsigned output = 0;
-        const Bound *gains = row_of(judge, row, &output);
-        const bool counts = gains && outputs_have(&judge->reached, output);
-        for (size_t i = 0, at = row * tones; i < tones; i++, at++) {
-            const bool is_past =
-                counts && gains[i].most > (judge->only_cuts_pass ? 0 : judge->limits[at]);
-            judge->found[at] = is_past ? gains[i].most : 0;
-            any |= is_past;
-        }
-    }
-    return any;
 }
 
 static bool is_within_limits(const Judge *judge, Range samples)
 {
     motion_flow(judge->flow, &judge->with, samples);
-    return !find_excess(judge);
+    return !allowance_find_excess(judge->allowance, &judge->reached, judge->only_cuts_pass);
 }
 
 // A gain may be past its limit if earlier changes, which were judged in their time, make it so.
 // That compares one bound with another, which means something only over a short stretch.
 static bool is_quiet_enough(const Judge *judge, Range samples)
 {
-    const unsigned tones = judge->tones.count;
     if (is_within_limits(judge, samples))
         return true;
     motion_flow(judge->flow, &judge->without, samples);
-    for (size_t row = 0; row < row_count(judge); row++) {
-        unsigned output = 0;
-        const Bound *gains = row_of(judge, row, &output);
-        for (unsigned i = 0; i < tones; i++)
-            if (judge->found[row * tones + i] > (gains ? ROUNDING * gains[i].most : 0))
-                return false;
-    }
-    return true;
+    return allowance_excess_is_no_louder(judge->allowance);
 }
 
 // So short a stretch that no move that is heard in it gets far.
@@ -390,7 +227,7 @@ static Verdict judge_tried(Judge *judge, const Order *orders, unsigned count)
     judge->with.is_below_all = NULL;
     lags_find(&judge->with);
     if (judge->paths->has_loops && !judge->flow) { // whose echoes keep moves alive for longer
-        if (!begin_flow(judge))
+        if (!has_allowance(judge))
             return VERDICT_UNKNOWN;
         lags_find(&judge->with);
     }
@@ -399,7 +236,7 @@ static Verdict judge_tried(Judge *judge, const Order *orders, unsigned count)
     if ((!any_meet && are_whole_fades(judge, orders, count)) ||
         are_steps_down(judge, orders, count))
         return VERDICT_SAFE;
-    const bool can_tell = begin_flow(judge);
+    const bool can_tell = has_allowance(judge);
     judge->with.is_below_all = judge->without.is_below_all = judge->movers.is_below_all;
     lags_find(&judge->with);
     lags_find(&judge->without);
@@ -458,9 +295,9 @@ Verdict judge_orders(Judge *judge, const Order *orders, unsigned count)
 
 bool judge_hears_echo(Judge *judge)
 {
-    bool any = !judge || (judge->paths->has_loops && !begin_flow(judge));
+    bool any = !judge || (judge->paths->has_loops && !has_allowance(judge));
     for (unsigned m = 0; !any && judge->flow && m < judge->paths->chain->module_count; m++)
-        any = judge->echoes[m] > 0;
+        any = judge->with.echoes[m] > 0;
     return any;
 }
 

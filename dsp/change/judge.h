@@ -5,27 +5,13 @@
 // responses and lags, and halves the stretch wherever that bound is too rough to tell.
 #pragma once
 
-#include "dsp/change/lag.h"
-
-// How far past the louder end a change may go: 2 dB, which leaves 1 dB of the promised 3 for what
-// the responses get wrong.
-#define TOLERATED_RISE 1.26
+#include "dsp/change/allowance.h"
 
 typedef enum {
     VERDICT_SAFE,
     VERDICT_LOUD,
     VERDICT_UNKNOWN, // the chain is too large to be worked through, or memory is short
 } Verdict;
-
-// The change that is being made. Each list has a tuning for each module.
-typedef struct {
-    Timeline *timeline;
-    uint64_t now, began;
-    Tuning *const *before, *const *after; // what the chain settles at
-    Tuning *const *goals;                 // the furthest that orders will go for now
-    OutputSet gliding; // these may have any tone as loud as the loudest of either end
-    unsigned lateness; // the audio thread may take the orders so many samples after their time
-} Change;
 
 typedef struct Judge Judge;
 
