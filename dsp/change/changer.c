@@ -357,6 +357,14 @@ static bool is_plain_case(const Changer *changer, Orders orders)
     return is_plain;
 }
 
+static bool upsets_old_side(void *context, Orders orders, uint64_t now)
+{
+    const Changer *changer = context;
+    const Sending sending = {changer->engine, changer->timeline, .now = now};
+    return changer->transition.old_side &&
+           old_side_is_upset_by(changer->transition.old_side, sending, orders);
+}
+
 // Returns when to look again, if anything is left.
 static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
 {
@@ -369,7 +377,8 @@ static uint64_t send_setpoints(Changer *changer, uint64_t now, double time)
         changer_send(changer, orders, time);
         return now + 1;
     }
-    Planner planner = {.change = changer_describe(changer, now)};
+    Planner planner = {.change = changer_describe(changer, now),
+                       .veto = {upsets_old_side, changer}};
     planner_open(&planner);
     orders = without_held_raises(changer, &planner, orders);
     uint64_t due = changer_after_a_step(changer, now);

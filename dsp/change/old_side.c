@@ -123,16 +123,23 @@ static Tuning **copy_tunings(Work *work)
 
 // Where paths cancel, a cut makes some tones louder. That is right if it does so in the new graph
 // too, but not if the new graph has something else to hold them down.
-static void send_cuts(Work *work, Orders cuts)
+// False if memory runs out.
+static bool describe_change(Work *work, Orders orders)
 {
     Change *change = &work->planner.change;
     change->before = change->after = work->side->first;
-    change->goals = sent_with(change->timeline, cuts, &work->planner.arena);
-    if (cuts.count && change->timeline->paths.has_merges &&
+    change->goals = sent_with(change->timeline, orders, &work->planner.arena);
+    if (orders.count && change->timeline->paths.has_merges &&
         gauge_stays_within_ends(&work->gauge, change->goals, work->old_tunings, work->tunings))
         change->after = change->goals;
+    return change->goals != NULL;
+}
+
+static void send_cuts(Work *work, Orders cuts)
+{
+    const Change *change = &work->planner.change;
     const unsigned wanted = cuts.count;
-    cuts = change->goals ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
+    cuts = describe_change(work, cuts) ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
     work->has_dropped_cuts = cuts.count < wanted;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
         if (!timeline_try(change->timeline, *cut))
@@ -282,6 +289,27 @@ void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoo
     if (open_work(&work, side, sending, (Orders){0}))
         begin_work(&work, smoothing);
     planner_close(&work.planner);
+}
+
+bool old_side_is_upset_by(OldSide *side, Sending sending, Orders orders)
+{
+    Order twins[MOST_TRIED * MAX_MODULES];
+    Orders kept = {twins, 0};
+    bool any_meets_a_path = false;
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        const Match match = engine_transition(sending.engine)->matches[order->module];
+        if (!match.is_kept)
+            continue;
+        twins[kept.count++] = (Order){(unsigned)match.twin, order->tuning, order->span};
+        any_meets_a_path |= paths_meet_from(&side->timeline->paths, (unsigned)match.twin);
+    }
+    if (!any_meets_a_path)
+        return false;
+    Work work;
+    const bool is_upset = open_work(&work, side, sending, orders) && describe_change(&work, kept) &&
+                          planner_judge(&work.planner, kept) == VERDICT_LOUD;
+    planner_close(&work.planner);
+    return is_upset;
 }
 
 // A kept module is in both graphs, so its order has reached the old one already.

@@ -26,6 +26,10 @@ void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoo
 Timeline *old_side_timeline(const OldSide *side);
 Timeline *old_side_take_timeline(OldSide *side);
 
+// A kept module plays in the old graph too, where its path may cancel another. Would these orders
+// for the new graph make the old one too loud?
+bool old_side_is_upset_by(OldSide *side, Sending sending, Orders orders);
+
 // Call before orders for the new graph are put on its timeline.
 void old_side_follow(OldSide *side, Sending sending, Orders orders);
 

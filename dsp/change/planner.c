@@ -55,7 +55,12 @@ void planner_add(const Planner *planner, Orders *orders, Order order)
 
 Verdict planner_judge(const Planner *planner, Orders orders)
 {
-    return judge_orders(planner->judge, orders.items, orders.count);
+    const Verdict verdict = judge_orders(planner->judge, orders.items, orders.count);
+    const Veto veto = planner->veto;
+    return verdict != VERDICT_LOUD && veto.is_loud &&
+                   veto.is_loud(veto.context, orders, planner->change.now)
+               ? VERDICT_LOUD
+               : verdict;
 }
 
 static bool is_safe(const Planner *planner, Orders orders)

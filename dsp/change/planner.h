@@ -9,15 +9,22 @@ typedef struct {
     unsigned count;
 } Orders;
 
+// Speaks for sound that the judge does not know of.
+typedef struct {
+    bool (*is_loud)(void *context, Orders orders, uint64_t now); // or NULL
+    void *context;
+} Veto;
+
 // The orders and tunings that a planner returns are valid until it is closed. If memory runs out,
 // its lists have fewer orders, so less of the change is sent for now.
 typedef struct {
     Change change;
+    Veto veto;
     Judge *judge;
     Arena arena;
 } Planner;
 
-// Fill in its change first.
+// Fill in its change, and any veto, first.
 void planner_open(Planner *planner);
 void planner_close(Planner *planner);
 

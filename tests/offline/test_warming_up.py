@@ -172,6 +172,21 @@ def test_a_mute_waits_if_the_old_chain_would_play_what_both_chains_keep_out():
     assert abs(out[AT:]).max() < 0.01 * 10 ** (-30 / 20)
 
 
+@pytest.mark.parametrize("way", ["bundle", "preset"])
+@pytest.mark.parametrize("later", [{"mute": True}, {"decibels": -20}, {"decibels": 20}])
+@pytest.mark.parametrize("keeps_the_mix", [True, False])
+def test_so_does_a_change_to_a_module_that_both_chains_share(way, later, keeps_the_mix):
+    def chain(**values):
+        *paths, mix = with_send(sign=-1, **values)
+        return [*paths, *[mix] * keeps_the_mix, delay(RATE), highpass("tweeter", 8000)]
+
+    changes = [(AT, "reload", chain()), (AT + 4800, way, chain(**later))]
+    sound = steady_tone(3)
+    out = mono(with_send(sign=-1), sound, changes)
+    assert abs(out[AT:]).max() < 0.01 * 10 ** (-30 / 20)
+    assert out[-4800:] == pytest.approx(mono(chain(**later), sound)[-4800:], abs=1e-7)
+
+
 def test_a_mute_below_a_delay_does_not_wait_for_a_mute_above_it():
     new, at = [gain("a", mute=True), delay(RATE), gain("out", mute=True)], RATE + AT
     out = mono([gain("a"), delay(RATE)], steady_tone(3), [(at, "reload", new)])
