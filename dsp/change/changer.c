@@ -83,7 +83,9 @@ static bool note_setpoint(Changer *changer, const Module *module, double glide_s
     for (unsigned i = 0; !changer->has_new_request && i < changer->module_count; i++)
         if (changer->setpoints[i].before)
             tuning_replace(&changer->setpoints[i].before, NULL);
+    changer->request_count += !changer->has_new_request;
     changer->has_new_request = true;
+    setpoint->request = changer->request_count;
     if (setpoint->before) {
         tuning_release(setpoint->wanted);
     } else {

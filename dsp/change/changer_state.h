@@ -12,6 +12,7 @@ typedef struct {
     Tuning *before;                  // what was wanted until the last change, if it was in that
     Tuning *glide_start, *glide_end; // NULL unless it glides
     unsigned smoothing;              // samples
+    unsigned request;                // the number of the last change that it was in
     uint64_t not_before;             // a glide's step is not to be over before then
     bool is_unsent;
     bool was_waiting; // it was unsent already before the last change
@@ -33,6 +34,7 @@ struct Changer {
     Setpoint *setpoints; // for each module
     unsigned module_count;
     unsigned unsent_count;
+    unsigned request_count;
     bool has_new_request, is_holding, is_gliding;
     uint64_t began;    // the change that is being held
     uint64_t due;      // when to look at it again

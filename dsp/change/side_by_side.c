@@ -82,6 +82,22 @@ static void switch_to(Changer *changer, Preparation *ready, Timeline *fresh, dou
     side_by_side_note_begun(changer, ready, heard, time, smoothing);
 }
 
+// Each change may take as long as its slowest order, and the fade must be in time for them all.
+static unsigned fade_for(const Changer *changer, Orders orders)
+{
+    const Order *end = orders.items + orders.count;
+    unsigned fade = UINT32_MAX;
+    for (const Order *order = orders.items; order < end; order++) {
+        const unsigned request = changer->setpoints[order->module].request;
+        unsigned longest = 0;
+        for (const Order *other = orders.items; other < end; other++)
+            if (changer->setpoints[other->module].request == request)
+                longest = larger(longest, other->span.length);
+        fade = smaller(fade, longest);
+    }
+    return fade;
+}
+
 // A transition that is under way must be held.
 static bool begin(Changer *changer, Orders orders, Orders pacing, double time)
 {
@@ -91,11 +107,11 @@ static bool begin(Changer *changer, Orders orders, Orders pacing, double time)
     if (!fresh)
         return false;
     unsigned shortest = UINT32_MAX;
-    unsigned longest = 0;
     for (unsigned i = 0; i < pacing.count; i++)
         shortest = smaller(shortest, pacing.items[i].span.length);
-    for (unsigned i = 0; i < orders.count; i++)
-        longest = larger(longest, orders.items[i].span.length);
+    unsigned fade = fade_for(changer, orders);
+    if (abandoned)
+        fade = smaller(fade, (unsigned)(changer->transition.ends - changer->transition.fades));
     ChannelMap map;
     if (abandoned)
         map = abandoned->map;
@@ -106,7 +122,7 @@ static bool begin(Changer *changer, Orders orders, Orders pacing, double time)
     if (is_begun) {
         ready.plan.abandoned = abandoned;
         match_twins(ready.matches, heard->chain, fresh->chain, &map);
-        preparation_choose_kept(&ready, fresh, longest);
+        preparation_choose_kept(&ready, fresh, fade);
         is_begun = !match_loses_echo(ready.matches, &fresh->paths) &&
                    engine_rebuild(changer->engine, time, &ready.plan, &(Report){0});
     }

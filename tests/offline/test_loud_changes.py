@@ -136,6 +136,20 @@ def test_a_slow_mute_beside_a_quick_raise_keeps_its_pace():
     assert level(out[early], 240) == pytest.approx(level(fading[early], 240), rel=0.15)
 
 
+@pytest.mark.parametrize("slow_is_first", [True, False])
+def test_a_quick_change_does_not_take_the_pace_of_a_slow_one_that_waits_with_it(slow_is_first):
+    """Both come during a crossfade, and then need one of their own."""
+    shut, swapped = OPPOSITES["a low-pass and a high-pass that swap"]
+    wide = [lowpass("a", 8000), highpass("b", 100)]
+    before, after = ({**highpass("slow", hz, "allpass"), "smoothing": 2000} for hz in (100, 5000))
+    between = [*swapped, after] if slow_is_first else [*wide, before]
+    states = [[*swapped, before], between, [*wide, after]]
+    changes = [(AT + 480 * n, "bundle", state) for n, state in enumerate(states)]
+    out = mono([*shut, before], steady_tone(3, 1000), changes)
+    done = AT + 960 + 2 * SMOOTHING + RATE // 10
+    assert level(out[done:], 480) == pytest.approx(0.01, rel=0.02)
+
+
 def echo(*around):
     """A pulse comes back every 4800 samples, at 0.8 of its last level."""
     before, *after = around
