@@ -1,5 +1,7 @@
 #include "dsp/change/backlog.h"
 
+#include <stdlib.h>
+
 #include "dsp/base/maths.h"
 #include "dsp/change/changer_state.h"
 #include "dsp/change/glance.h"
@@ -8,59 +10,114 @@
 // 40 dB. More could bring up sound that the judge took for silence.
 static const double LARGEST_PLAIN_RAISE = 100;
 
-Backlog backlog_create(unsigned module_count, Arena *arena)
+// Snapshots are so many seconds apart, or further if more than so many would wait at once.
+static const double SPACING = 0.08;
+enum { MOST_SNAPSHOTS = 256 };
+
+struct Snapshot {
+    Snapshot *next;
+    uint64_t taken, due;    // samples; `due` is that of the last stage
+    uint64_t expires;       // until then it is tried again
+    bool has_later_changes; // otherwise the stages go as planned, and need no snapshot
+    bool may_be_late;       // a later order may have slowed a cut that the raises wait for
+    struct {
+        Tuning *sent, *wanted;
+    } modules[];
+};
+
+static void remove_snapshot(const Changer *changer, Snapshot **place)
 {
-    return (Backlog){.sent = ARENA_NEW(arena, Tuning *, module_count),
-                     .wanted = ARENA_NEW(arena, Tuning *, module_count)};
+    Snapshot *snapshot = *place;
+    *place = snapshot->next;
+    for (unsigned i = 0; i < changer->module_count; i++) {
+        tuning_release(snapshot->modules[i].sent);
+        tuning_release(snapshot->modules[i].wanted);
+    }
+    free(snapshot);
 }
 
+// It has the raises of the earlier ones too, and so replaces any that would not be sent before it.
 void backlog_take(Changer *changer, uint64_t now, uint64_t due)
 {
-    Backlog *backlog = &changer->backlog;
-    if (backlog->due && backlog->has_later_changes)
+    Snapshot **end = &changer->backlog.first;
+    while (*end && (*end)->due < due && (*end)->has_later_changes)
+        end = &(*end)->next;
+    while (*end)
+        remove_snapshot(changer, end);
+    Snapshot *snapshot =
+        malloc(sizeof *snapshot + changer->module_count * sizeof *snapshot->modules);
+    if (!snapshot)
         return;
+    *snapshot = (Snapshot){.taken = now, .due = due, .expires = due + (due - now)};
     for (unsigned i = 0; i < changer->module_count; i++) {
-        tuning_replace(&backlog->sent[i], timeline_sent(changer->timeline, i));
-        tuning_replace(&backlog->wanted[i], changer->setpoints[i].wanted);
+        snapshot->modules[i].sent = tuning_hold(timeline_sent(changer->timeline, i));
+        snapshot->modules[i].wanted = tuning_hold(changer->setpoints[i].wanted);
     }
-    backlog->due = due;
-    backlog->expires = due + (due - now);
-    backlog->has_later_changes = backlog->may_be_late = false;
+    *end = snapshot;
+    const double retries = 2 * SPACING * changer->timeline->chain->rate;
+    timeline_pin(changer->timeline, due + (uint64_t)retries);
 }
 
 void backlog_drop(Changer *changer)
 {
-    Backlog *backlog = &changer->backlog;
-    for (unsigned i = 0; backlog->due && i < changer->module_count; i++) {
-        tuning_replace(&backlog->sent[i], NULL);
-        tuning_replace(&backlog->wanted[i], NULL);
-    }
-    backlog->due = 0;
+    while (changer->backlog.first)
+        remove_snapshot(changer, &changer->backlog.first);
+}
+
+uint64_t backlog_due(const Changer *changer)
+{
+    return changer->backlog.first ? changer->backlog.first->due : UINT64_MAX;
+}
+
+uint64_t backlog_next_plan(const Changer *changer)
+{
+    const Chain *chain = changer->timeline->chain;
+    const Snapshot *last = changer->backlog.first;
+    while (last && last->next)
+        last = last->next;
+    for (unsigned i = 0; last && i < changer->module_count; i++)
+        if (changer->setpoints[i].is_unsent &&
+            !tuning_equal(&chain->modules[i], changer->setpoints[i].wanted,
+                          last->modules[i].wanted))
+            return last->taken + (uint64_t)fmax(SPACING * chain->rate,
+                                                (double)(last->due - last->taken) / MOST_SNAPSHOTS);
+    return UINT64_MAX;
 }
 
 // Does the snapshot have a shape that waits, and has the module been sent no other since?
-static bool has_waiting_shape(const Changer *changer, const Module *module)
+static bool has_waiting_shape(const Changer *changer, const Snapshot *snapshot,
+                              const Module *module)
 {
-    const Tuning *sent_then = changer->backlog.sent[module->index];
-    return !tuning_same_but_levels(module, sent_then, changer->backlog.wanted[module->index]) &&
+    const Tuning *sent_then = snapshot->modules[module->index].sent;
+    return !tuning_same_but_levels(module, sent_then, snapshot->modules[module->index].wanted) &&
            tuning_same_but_levels(module, sent_then,
                                   timeline_sent(changer->timeline, module->index));
 }
 
+// False if memory runs out.
+static bool take_back_raise(const Changer *changer, Snapshot *snapshot, const Module *module)
+{
+    Tuning **raise = &snapshot->modules[module->index].wanted;
+    const Tuning *wanted = changer->setpoints[module->index].wanted;
+    if (tuning_equal(module, snapshot->modules[module->index].sent, *raise))
+        return true;
+    const bool is_cut =
+        has_waiting_shape(changer, snapshot, module) && shape_is_cut(module, *raise, wanted);
+    Tuning *left = tuning_between(module, *raise, wanted, 0, is_cut ? wanted : *raise);
+    tuning_release(*raise);
+    *raise = left;
+    return left != NULL;
+}
+
 void backlog_note_request(Changer *changer, const Module *module)
 {
-    Backlog *backlog = &changer->backlog;
-    Tuning **raise = &backlog->wanted[module->index];
-    const Tuning *wanted = changer->setpoints[module->index].wanted;
-    backlog->has_later_changes = true;
-    if (!backlog->due || tuning_equal(module, backlog->sent[module->index], *raise))
-        return;
-    const bool is_cut = has_waiting_shape(changer, module) && shape_is_cut(module, *raise, wanted);
-    Tuning *left = tuning_between(module, *raise, wanted, 0, is_cut ? wanted : *raise);
-    tuning_replace(raise, left);
-    tuning_release(left);
-    if (!left)
-        backlog_drop(changer);
+    for (Snapshot *snapshot = changer->backlog.first; snapshot; snapshot = snapshot->next) {
+        snapshot->has_later_changes = true;
+        if (!take_back_raise(changer, snapshot, module)) {
+            backlog_drop(changer);
+            return;
+        }
+    }
 }
 
 // For a module that was waiting already: what the last change asks of it, less any further raise.
@@ -127,9 +184,14 @@ static bool may_slow_a_cut(const Timeline *timeline, Order order)
 
 void backlog_check_orders(Changer *changer, Orders orders)
 {
-    for (unsigned i = 0; changer->backlog.due && i < orders.count; i++)
-        changer->backlog.may_be_late |= may_slow_a_cut(changer->timeline, orders.items[i]);
-    if (changer->backlog.due && orders.count && !are_safe_alone(changer, orders))
+    if (!changer->backlog.first || !orders.count)
+        return;
+    bool may_slow = false;
+    for (unsigned i = 0; i < orders.count; i++)
+        may_slow |= may_slow_a_cut(changer->timeline, orders.items[i]);
+    for (Snapshot *snapshot = changer->backlog.first; snapshot; snapshot = snapshot->next)
+        snapshot->may_be_late |= may_slow;
+    if (!are_safe_alone(changer, orders))
         backlog_drop(changer);
 }
 
@@ -143,18 +205,18 @@ static Tuning *with_shape(Planner *planner, const Module *module, const Tuning *
 // raises in it.
 static Orders list_orders(Changer *changer, Planner *planner)
 {
-    const Backlog *backlog = &changer->backlog;
+    const Snapshot *snapshot = changer->backlog.first;
     Orders orders = planner_list(planner, changer->module_count);
     for (unsigned i = 0; i < changer->module_count; i++) {
         const Module *module = &changer->timeline->chain->modules[i];
         const Setpoint *setpoint = &changer->setpoints[i];
         const Tuning *sent = timeline_sent(changer->timeline, i);
-        Tuning *raise = changer->before[i] = backlog->wanted[i];
-        if (tuning_equal(module, backlog->sent[i], raise))
+        Tuning *raise = changer->before[i] = snapshot->modules[i].wanted;
+        if (tuning_equal(module, snapshot->modules[i].sent, raise))
             continue;
-        const bool has_shape = has_waiting_shape(changer, module);
+        const bool has_shape = has_waiting_shape(changer, snapshot, module);
         if (!has_shape)
-            changer->before[i] = with_shape(planner, module, raise, backlog->sent[i]);
+            changer->before[i] = with_shape(planner, module, raise, snapshot->modules[i].sent);
         Tuning *goal = with_shape(planner, module, raise, has_shape ? raise : sent);
         if (!goal || !changer->before[i])
             return (Orders){0};
@@ -182,7 +244,8 @@ static bool only_scales(const Changer *changer, Order order)
 // The judge is asked unless all that the stages counted on has happened as planned.
 static bool are_safe(const Changer *changer, const Planner *planner, Orders orders)
 {
-    bool all_scale = !changer->backlog.may_be_late;
+    const Snapshot *snapshot = changer->backlog.first;
+    bool all_scale = !snapshot->may_be_late;
     for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
         if (changer_must_not_raise(changer, *order))
             return false;
@@ -190,13 +253,33 @@ static bool are_safe(const Changer *changer, const Planner *planner, Orders orde
     }
     for (unsigned i = 0; i < changer->module_count; i++) // no shape was to come with them
         all_scale &= tuning_same_but_levels(&changer->timeline->chain->modules[i],
-                                            changer->backlog.sent[i], changer->backlog.wanted[i]);
+                                            snapshot->modules[i].sent, snapshot->modules[i].wanted);
     return all_scale || planner_judge(planner, orders) == VERDICT_SAFE;
+}
+
+// The later snapshots were planned with these raises in them, so those use up no room of theirs. A
+// shape that is sent here leaves theirs waiting.
+static void send_raises(Changer *changer, Orders orders, double time)
+{
+    Snapshot *first = changer->backlog.first;
+    for (const Order *order = orders.items; order < orders.items + orders.count; order++) {
+        const Module *module = &changer->timeline->chain->modules[order->module];
+        if (!has_waiting_shape(changer, first, module))
+            continue;
+        for (Snapshot *later = first->next; later; later = later->next) {
+            later->may_be_late = true;
+            tuning_replace(&later->modules[order->module].sent, order->tuning);
+        }
+    }
+    changer->backlog.first = NULL;
+    changer_send(changer, orders, time);
+    changer->backlog.first = first;
 }
 
 void backlog_send(Changer *changer, uint64_t now, double time)
 {
-    if (!changer->backlog.has_later_changes) {
+    Snapshot *first = changer->backlog.first;
+    if (!first->has_later_changes) {
         backlog_drop(changer);
         return;
     }
@@ -204,12 +287,12 @@ void backlog_send(Changer *changer, uint64_t now, double time)
     planner_open(&planner);
     const Orders orders = list_orders(changer, &planner);
     const bool is_safe = orders.count && are_safe(changer, &planner, orders);
-    // A dragged fader's moves get merged, and the judge then takes them to last a little longer.
-    if (orders.count && !is_safe && now < changer->backlog.expires)
-        changer->backlog.due = changer_after_a_step(changer, now);
-    else
-        backlog_drop(changer);
     if (is_safe)
-        changer_send(changer, orders, time);
+        send_raises(changer, orders, time);
+    // A dragged fader's moves get merged, and the judge then takes them to last a little longer.
+    if (orders.count && !is_safe && now < first->expires)
+        first->due = changer_after_a_step(changer, now);
+    else
+        remove_snapshot(changer, &changer->backlog.first);
     planner_close(&planner);
 }

@@ -15,7 +15,6 @@ Changer *changer_new(Timeline *timeline)
     if (changer)
         *changer = (Changer){.timeline = timeline,
                              .module_count = count,
-                             .backlog = backlog_create(count, &arena),
                              .setpoints = ARENA_NEW(&arena, Setpoint, count),
                              .orders = ARENA_NEW(&arena, Order, count),
                              .before = ARENA_NEW(&arena, Tuning *, count),
@@ -326,7 +325,7 @@ static uint64_t send_part(Changer *changer, Planner *planner, Orders orders, dou
     if (changer->is_gliding || is_dragged) {
         const uint64_t next = send_step(changer, planner, orders, cuts, time);
         // Stages give the rest a time to be sent, which steps alone might never find.
-        return changer->is_gliding || changer->backlog.due ? next : now + 1;
+        return changer->is_gliding || changer->backlog.first ? next : now + 1;
     }
 
     if (cuts.count < all_cuts.count && make_way_for_cuts(changer, orders, all_cuts, time))
@@ -415,38 +414,62 @@ static void forget_glide(const Changer *changer)
     }
 }
 
+static uint64_t earlier(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static void look_at_setpoints(Changer *changer, uint64_t now, double time)
+{
+    changer->due = send_setpoints(changer, now, time);
+    restart_if_sooner(changer, now, time);
+    // A glide has limits of its own, and a transition ends by itself.
+    if (!changer->unsent_count || changer->is_gliding || changer->transition.old_side)
+        backlog_drop(changer);
+    if (changer->has_new_request)
+        changer->due = earlier(changer->due, backlog_next_plan(changer));
+    changer->has_new_request = false;
+    changer->is_holding = changer->unsent_count != 0;
+    if (!changer->is_holding && !changer->is_gliding)
+        forget_glide(changer);
+}
+
+// False if the ring is too full for it.
+static bool send_what_is_due(Changer *changer, uint64_t now, double time)
+{
+    if (!engine_has_room(changer->engine))
+        return false;
+    timeline_follow(changer->timeline, changer->engine, now);
+    changer->began = changer->is_holding ? changer->began : now;
+    if (now >= backlog_due(changer)) {
+        backlog_send(changer, now, time);
+        if (!changer->backlog.first || !changer->unsent_count)
+            changer->due = now;
+    }
+    const bool has_room = !changer->unsent_count || engine_has_room(changer->engine);
+    if (has_room && (changer->has_new_request || now >= changer->due))
+        look_at_setpoints(changer, now, time);
+    engine_publish(changer->engine);
+    return has_room;
+}
+
+static uint64_t next_look(const Changer *changer)
+{
+    return earlier(changer->due, backlog_due(changer));
+}
+
 double changer_update(Changer *changer, double time)
 {
     const uint64_t now = engine_now(changer->engine);
     if (changer->transition.hurry_at && now >= changer->transition.hurry_at)
         warm_up_hurry(changer, now);
     uint64_t next = side_by_side_update(changer, now);
-    if (changer->unsent_count && (changer->has_new_request || now >= changer->due)) {
-        if (!engine_has_room(changer->engine))
+    if (changer->unsent_count && (changer->has_new_request || now >= next_look(changer))) {
+        if (!send_what_is_due(changer, now, time))
             return ceil(RETRY * changer->timeline->chain->rate);
-        timeline_follow(changer->timeline, changer->engine, now);
-        changer->began = changer->is_holding ? changer->began : now;
-        if (changer->backlog.due && now >= changer->backlog.due)
-            backlog_send(changer, now, time);
-        if (changer->unsent_count && !engine_has_room(changer->engine)) {
-            engine_publish(changer->engine);
-            return ceil(RETRY * changer->timeline->chain->rate);
-        }
-        changer->due = send_setpoints(changer, now, time);
-        restart_if_sooner(changer, now, time);
-        // A glide has limits of its own, and a transition ends by itself.
-        if (!changer->unsent_count || changer->is_gliding || changer->transition.old_side)
-            backlog_drop(changer);
-        if (changer->backlog.due > now && changer->backlog.due < changer->due)
-            changer->due = changer->backlog.due;
-        changer->has_new_request = false;
-        changer->is_holding = changer->unsent_count != 0;
-        engine_publish(changer->engine);
-        if (!changer->is_holding && !changer->is_gliding)
-            forget_glide(changer);
         next = side_by_side_update(changer, now);
     }
-    next = changer->is_holding && changer->due < next ? changer->due : next;
+    next = changer->is_holding ? earlier(next, next_look(changer)) : next;
     return next == UINT64_MAX ? INFINITY : next > now ? (double)(next - now) : 1;
 }
 

@@ -119,6 +119,7 @@ static void place(Move *move, const Move *last, const Module *module)
     *move = (Move){move->tuning,
                    move->span,
                    .settled_at = last->settled_at,
+                   .pinned_until = move->pinned_until,
                    .is_pending = move->is_pending,
                    .receipt = move->receipt,
                    .time = move->time};
@@ -270,7 +271,9 @@ static void thin_out(Track *track, const Module *module)
     double least = INFINITY;
     for (unsigned i = 1; i + 3 < track->count; i++) {
         const double start = (double)track->moves[i]->span.start;
-        const double share = ((double)track->moves[i + 2]->span.start - start) / (now - start);
+        const bool is_pinned = (double)track->moves[i]->pinned_until > now;
+        const double share = // at most 1 unless it is pinned
+            is_pinned + ((double)track->moves[i + 2]->span.start - start) / (now - start);
         closest = share < least ? i : closest;
         least = fmin(share, least);
     }
@@ -357,6 +360,13 @@ void timeline_inherit(Timeline *timeline, Timeline *old)
         old->tracks[i] = fresh;
     }
     timeline_forget_receipts(timeline);
+}
+
+void timeline_pin(Timeline *timeline, uint64_t until)
+{
+    for (Track *track = timeline->tracks; track < timeline->tracks + timeline->chain->module_count;
+         track++)
+        track->moves[track->count - 1]->pinned_until = until;
 }
 
 void timeline_mark_loud(Timeline *timeline, unsigned module, uint64_t until)

@@ -25,6 +25,7 @@ typedef struct {
     bool slows_fades;       // it takes the place of any shape that still waits, and is slower
     bool levels_jump;       // the levels jump, and the fade of the shape makes up for that
     uint64_t settled_at;    // see Unit
+    uint64_t pinned_until;  // see timeline_pin()
     bool is_pending;        // the audio thread has yet to take it
     size_t receipt;         // for asking the engine whether it has
     double time;            // that it was sent for
@@ -95,6 +96,10 @@ void timeline_forget_receipts(Timeline *timeline);
 
 // Gives the moves of `old`, whose chain has the same structure, to a new timeline.
 void timeline_inherit(Timeline *timeline, Timeline *old);
+
+// A full track merges moves, which then seem to end later. This spares each module's last move if
+// it can, until a raise that waits for those moves is due.
+void timeline_pin(Timeline *timeline, uint64_t until);
 
 // Raises a module's `loud_until`.
 void timeline_mark_loud(Timeline *timeline, unsigned module, uint64_t until);

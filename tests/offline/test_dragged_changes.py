@@ -56,6 +56,22 @@ def test_nor_does_a_fader_that_is_dragged_up(name):
         assert earliest - 0.1 < heard[start // 240] < latest + 0.1
 
 
+@pytest.mark.parametrize("fader", [lambda to: gain("a", to), band], ids=["gain", "band"])
+@pytest.mark.parametrize("samples", [RATE // 4, RATE // 2, RATE])
+def test_below_a_delay_each_of_its_steps_is_in_time(fader, samples):
+    def decibels_at(sample):
+        return float(np.interp(sample, [RATE, 5 * RATE], [-24, 0]))
+
+    def chain(n):
+        return [wall(high=12000 - n / 30), delay(samples), fader(decibels_at(n))]
+
+    changes = [(n, "bundle", chain(n)) for n in range(STEP, 6 * RATE, STEP)]
+    heard = db(level(mono(chain(0), steady_tone(6), changes), 240) / 0.01)
+    for start in range(2 * RATE, 6 * RATE - 240, 240):
+        earliest, latest = decibels_at(start - samples - TIME_ALLOWED), decibels_at(start + 240)
+        assert earliest - 0.1 < heard[start // 240] < latest + 0.1
+
+
 @pytest.mark.parametrize("name", CHAINS)
 @pytest.mark.parametrize("sooner", [STEP, 2 * STEP, 3 * STEP])
 def test_it_still_waits_for_those_that_came_before(name, sooner):

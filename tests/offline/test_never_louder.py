@@ -156,7 +156,7 @@ def part_way(old, new, share):
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
 def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
-    """Up to four modules are dragged, each in ten steps, and each from a moment of its own. Half
+    """Up to four modules are dragged in 10 or 40 steps, each from a moment of its own. Half
     the drags are small ones, which come while a large change is under way."""
     chance = random.Random(seed)
     first, output = random_changes.chain(chance, room)
@@ -164,12 +164,13 @@ def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
     new, states = [random_changes.retuned(chance, module) for module in old], [first, old]
     faders = [n for n, module in enumerate(old) if random_changes.new_values(chance, module)]
     starts = {n: chance.randrange(1, 4800) for n in chance.sample(faders, min(len(faders), 4))}
-    steps = sorted((starts[n] + 480 * k, n, reach * k / 10) for n in starts for k in range(1, 11))
+    shares = np.linspace(0, reach, 41 if seed % 4 > 1 else 11).tolist()[1:]
+    steps = sorted((starts[n] + 480 * k, n, to) for n in starts for k, to in enumerate(shares, 1))
     for _, n, share in steps:
         states.append([*states[-1][:n], part_way(old[n], new[n], share), *states[-1][n + 1 :]])
     lead, allowed_time = 2 * max(map(longest_path, states)) + RINGING, time_allowed(states)
     times = lead + np.array([0, *(step[0] for step in steps)])
-    end = lead + 12000 + 2 * allowed_time + RINGING
+    end = times[-1] + allowed_time + RINGING
     configs = list(map(as_config, states))
     freq = chance.choice(tones_to_try(chance, states))
 
@@ -180,7 +181,7 @@ def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
     changes = [(int(time), "bundle", config) for time, config in zip(times, configs[1:])]
     out = play(configs[0], sound, changes, output=output)
     for start in range(lead, end, 480):
-        first, last = np.searchsorted(times, [start - 2 * allowed_time, start + 960])
+        first, last = np.searchsorted(times, [start - allowed_time, start + 960])
         allowed = np.maximum(ends[first : last + 1].max(axis=0) * 10 ** (3 / 20), unheard)
         over = db(abs(out[start : start + 960]).max(axis=0) / allowed).max()
         assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz"
