@@ -106,7 +106,9 @@ static void find_gains(const Module *module, const Tuning *tuning, unsigned rout
 
 bool shape_is_cut(const Module *module, const Tuning *from, const Tuning *to)
 {
-    static const double SLIGHTLY_LOUDER = 1.06; // half a dB
+    // A steep edge takes its ripple along: up to 9% in the pass band, and in the stop band a share
+    // of the loudest tone.
+    static const double SLIGHTLY_LOUDER = 1.1, RIPPLE = 0.02;
     const bool is_same = tuning_same_shape(module, from, to);
     if (from->bypass == to->bypass && (is_same || to->bypass))
         return true;
@@ -133,8 +135,11 @@ bool shape_is_cut(const Module *module, const Tuning *from, const Tuning *to)
             module->level_count ? fabs(tuning_levels(to)[route % module->level_count]) : 1;
         find_gains(module, from, route, was, tones, before, list.count);
         find_gains(module, to, route, fmin(was, is), tones, after, list.count);
+        double loudest = 0;
+        for (unsigned i = 0; i < list.count; i++)
+            loudest = greater(loudest, size_of(after[i]));
         for (unsigned i = 0; i < list.count; i++) {
-            if (size_of(after[i]) > SLIGHTLY_LOUDER * size_of(before[i]) + 1e-9)
+            if (size_of(after[i]) > greater(SLIGHTLY_LOUDER * size_of(before[i]), RIPPLE * loudest))
                 return false;
             is_quieter |= SLIGHTLY_LOUDER * size_of(after[i]) < size_of(before[i]);
         }

@@ -28,5 +28,6 @@ void shifts_find(double *shifts, const Chain *chain, Tuning *const *tunings);
 // The frequency from 0 to 1/2 that a real filter treats like this one.
 double folded_frequency(double turns);
 
-// Is the new shape, or the new bypass, nowhere louder than the old? False if that is not known.
+// Is the new shape, or the new bypass, nowhere louder than the old, but for ripple? False if that
+// is not known.
 bool shape_is_cut(const Module *module, const Tuning *from, const Tuning *to);

@@ -119,6 +119,21 @@ def test_the_cut_in_a_loud_change_starts_on_its_own_sample():
     assert_close(mono(old, sound, [(AT, "bundle", new)]), wanted)
 
 
+@pytest.mark.parametrize(
+    "window, length, before, after",
+    [("hann", 1024, 1352, 1082), ("blackman", 256, 8950, 2685), ("hamming", 256, 1121, 897)],
+)
+def test_so_does_a_closing_edge_though_it_takes_its_ripple_along(window, length, before, after):
+    def chain(high, decibels):
+        return [wall(high=high, window=window, length=length), gain("a", decibels)]
+
+    sound = steady_tone(1, (before + after) / 2)
+    alone, with_raise = (
+        mono(chain(before, -20), sound, [(AT, "bundle", chain(after, to))]) for to in (-20, 0)
+    )
+    assert_close(with_raise[: AT + 2 * length], alone[: AT + 2 * length])
+
+
 def test_a_slow_cut_does_not_hold_up_a_raise_that_has_no_need_of_it():
     old, new = OPPOSITES["gains that swap"]
     old, new = [gain("slow", smoothing=5000), *old], [gain("slow", -1, smoothing=5000), *new]
