@@ -1,4 +1,5 @@
-// What changer.c, which chooses the way for each change, shares with the other files here.
+// What changer.c, which keeps the setpoints and the times to send them, shares with the other files
+// here.
 #pragma once
 
 #include "dsp/change/backlog.h"
