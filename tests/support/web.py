@@ -11,6 +11,15 @@ from selenium.webdriver.chrome.service import Service
 from support import osc
 from support.live import wait_until
 
+CHAIN = [
+    {"name": "lfo", "type": "sine"},
+    {"name": "tone", "type": "biquad", "shape": "peaking", "gain": -3},
+    {"type": "gain", "gain": [-6, -7]},
+    {"type": "delay", "delay": "lfo", "unit": "ms"},
+    {"type": "limiter"},
+    {"type": "meter"},
+]
+
 
 def request(port, path, method="GET", source="127.0.0.1", **headers):
     """Returns the response, with its `body`."""
@@ -20,6 +29,14 @@ def request(port, path, method="GET", source="127.0.0.1", **headers):
     response.body = response.read()
     connection.close()
     return response
+
+
+def rest_of(line):
+    line.settimeout(20)
+    try:
+        return b"".join(iter(lambda: line.recv(65536), b""))
+    except ConnectionError:
+        return b""
 
 
 def get(port, path):
