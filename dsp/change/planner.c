@@ -163,8 +163,9 @@ static int compare_times(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-// When each cut, and each move under way, has begun to be heard in full: in order, and none before
-// `earliest`. Returns how many.
+// When each cut, and each move under way, has begun to be heard in full. A change with no cut
+// leaves no hole by waiting, so for that one also when they have been heard by their slowest paths.
+// In order, and none before `earliest`. Returns how many.
 static unsigned list_ends(const Planner *planner, Orders cuts, double earliest, double *ends)
 {
     const Timeline *timeline = planner->change.timeline;
@@ -174,10 +175,13 @@ static unsigned list_ends(const Planner *planner, Orders cuts, double earliest, 
         const Track *track = &timeline->tracks[m];
         if (!cut && track->count == 1)
             continue;
-        const double end = (double)span_end(cut ? cut->span : track_last(track)->span) +
-                           judge_lag(planner->judge, m).least + timeline->chain->modules[m].latency;
-        if (end + LONGEST_DIP * timeline->chain->rate > earliest)
-            ends[count++] = fmax(end, earliest);
+        const double done = (double)span_end(cut ? cut->span : track_last(track)->span) +
+                            timeline->chain->modules[m].latency;
+        const Lag lag = judge_lag(planner->judge, m);
+        const double heard[] = {done + lag.least, done + lag.most};
+        for (unsigned i = 0; i < 1U + (!cuts.count && lag.most > lag.least); i++)
+            if (heard[i] + LONGEST_DIP * timeline->chain->rate > earliest)
+                ends[count++] = fmax(heard[i], earliest);
     }
     qsort(ends, count, sizeof *ends, compare_times);
     return count;
@@ -188,7 +192,7 @@ static unsigned list_ends(const Planner *planner, Orders cuts, double earliest, 
 static double find_arrival(const Planner *planner, Staging *staging, double earliest)
 {
     const double dip = LONGEST_DIP * planner->change.timeline->chain->rate;
-    double ends[MAX_MODULES];
+    double ends[2 * MAX_MODULES];
     const unsigned count = list_ends(planner, staging->cuts, earliest, ends);
     unsigned first = 0;
     for (unsigned end = count; first < end;) {

@@ -72,6 +72,20 @@ def test_below_a_delay_each_of_its_steps_is_in_time(fader, samples):
         assert earliest - 0.1 < heard[start // 240] < latest + 0.1
 
 
+def test_so_is_each_step_in_one_channel_alone():
+    def decibels_at(sample):
+        return float(np.interp(sample, [RATE, 3 * RATE], [-24, 0]))
+
+    def chain(n):
+        return [wall(high=12000 - n / 30), delay(14400), gain("a", [0, decibels_at(n)])]
+
+    changes = [(n, "bundle", chain(n)) for n in range(STEP, 4 * RATE, STEP)]
+    out = play(chain(0), steady_tone(4), changes, jack={"inputs": 2})
+    heard = db(level(out[:, 1], 240) / 0.01)
+    for start in range(RATE, 4 * RATE - 240, 240):
+        assert heard[start // 240] > decibels_at(start - 14400 - TIME_ALLOWED) - 0.1
+
+
 @pytest.mark.parametrize("name", CHAINS)
 @pytest.mark.parametrize("sooner", [STEP, 2 * STEP, 3 * STEP])
 def test_it_still_waits_for_those_that_came_before(name, sooner):
