@@ -70,6 +70,9 @@ static Lag own_lag(const View *view, unsigned module)
         const Stay stay = track->moves[i]->tuning->stay;
         own = either(own, (Lag){stay.least, stay.most, stay.ringing, 0});
     }
+    // Ringing is no burst, so a filter's new values are not blamed for it: every view has it.
+    for (unsigned i = count; i < track->count; i++)
+        own.ringing = fmax(own.ringing, track->moves[i]->tuning->stay.ringing);
     own.echo = view->echoes ? view->echoes[module] : 0;
     return own;
 }

@@ -120,6 +120,21 @@ def test_a_fader_that_is_dragged_down_sounds_as_if_it_were_alone():
     assert abs(while_the_wall_closes(chain, decibels_at) - alone).max() < 1e-6
 
 
+@pytest.mark.parametrize(
+    "before, after",
+    [(band(0), band(-18)), ({**highpass("b", 800), "bypass": True}, highpass("b", 800))],
+    ids=["a band", "out of bypass"],
+)
+def test_a_cut_that_rings_does_not_wait_for_a_fader_that_is_dragged_down(before, after):
+    def chain(n):
+        below = {"bypass": False, **(before if n < 2 * RATE else after)}
+        return [gain("a", float(np.interp(n, [RATE, 3 * RATE], [0, -24]))), delay(RATE), below]
+
+    changes = [(n, "bundle", chain(n)) for n in range(RATE, 3 * RATE, STEP)]
+    out = mono(chain(0), steady_tone(3), changes)
+    assert db(abs(out[2 * RATE + RATE // 10 :]).max() / 0.01) < -17
+
+
 FADERS = {
     "gain": lambda name, down: gain(name, -30 * down),
     "band": lambda name, down: band(-30 * down, name),
