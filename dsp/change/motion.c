@@ -88,6 +88,18 @@ static Range heard(const Past *past, Course *course, unsigned index)
     return joined(joined(ringing, echo.low), echo.high);
 }
 
+// Most ramps rest all through a drag, and then their tails need not be followed.
+static Range heard_ramp(const Past *past, unsigned index)
+{
+    const double value = past->moves[past->first]->ramps[index].to;
+    for (unsigned i = past->first; i < past->end; i++) {
+        const Ramp *ramp = &past->moves[i]->ramps[index];
+        if (ramp->from != value || ramp->to != value)
+            return heard(past, ramp_course, index);
+    }
+    return (Range){value, value};
+}
+
 // The level that goes with the shape of move `index`. It is the module's level of the moment,
 // unless a move has made that jump: the shapes before that one keep the level that they had.
 static Range level_for(const Past *past, const Flow *flow, const Module *module, unsigned route,
@@ -103,7 +115,7 @@ static Range level_for(const Past *past, const Flow *flow, const Module *module,
     if (own.first != past->first)
         own.times = (Range){greater(own.times.low, (double)past->moves[own.first]->span.start),
                             greater(own.times.high, (double)past->moves[own.first]->span.start)};
-    const Range level = heard(&own, ramp_course, route % module->level_count);
+    const Range level = heard_ramp(&own, route % module->level_count);
     if (module->type->takes || level.low >= 0)
         return level;
     return (Range){greater(-level.high, 0), greater(level.high, -level.low)}; // a generator's peak
@@ -165,7 +177,7 @@ static bool moving_gains(void *context, Flow *flow, const Module *module, unsign
                        (double)view->echoes_since};
 
     const bool sounds = own_gains(&past, flow, module, route, gains);
-    const Range bypass = heard(&past, ramp_course, module->level_count);
+    const Range bypass = heard_ramp(&past, module->level_count);
     if (bypass.high == 0)
         return sounds;
     const Bound *dry = flow_shape(flow, module, NULL, route);
