@@ -10,9 +10,11 @@
 // 40 dB. More could bring up sound that the judge took for silence.
 static const double LARGEST_PLAIN_RAISE = 100;
 
-// Snapshots are so many seconds apart, or further if more than so many would wait at once.
+// Snapshots are so many seconds apart, or further if more than so many would wait at once. One with
+// a shape costs far more to judge, and needs its pinned moves, of which a track can spare only a
+// few.
 static const double SPACING = 0.08;
-enum { MOST_SNAPSHOTS = 256 };
+enum { MOST_WITH_LEVELS = 256, MOST_WITH_SHAPES = 12 };
 
 struct Snapshot {
     Snapshot *next;
@@ -36,7 +38,8 @@ static void remove_snapshot(const Changer *changer, Snapshot **place)
     free(snapshot);
 }
 
-// It has the raises of the earlier ones too, and so replaces any that would not be sent before it.
+// A snapshot has the raises of all earlier ones. So it replaces those that are due no sooner, and
+// one since which nothing has changed.
 void backlog_take(Changer *changer, uint64_t now, uint64_t due)
 {
     Snapshot **end = &changer->backlog.first;
@@ -75,13 +78,21 @@ uint64_t backlog_next_plan(const Changer *changer)
     const Snapshot *last = changer->backlog.first;
     while (last && last->next)
         last = last->next;
-    for (unsigned i = 0; last && i < changer->module_count; i++)
-        if (changer->setpoints[i].is_unsent &&
-            !tuning_equal(&chain->modules[i], changer->setpoints[i].wanted,
-                          last->modules[i].wanted))
-            return last->taken + (uint64_t)fmax(SPACING * chain->rate,
-                                                (double)(last->due - last->taken) / MOST_SNAPSHOTS);
-    return UINT64_MAX;
+    unsigned most = 0;
+    for (unsigned i = 0; last && i < changer->module_count; i++) {
+        const Module *module = &chain->modules[i];
+        const Tuning *wanted = changer->setpoints[i].wanted;
+        if (!changer->setpoints[i].is_unsent ||
+            tuning_equal(module, wanted, last->modules[i].wanted))
+            continue;
+        const bool has_shape =
+            !tuning_same_but_levels(module, wanted, timeline_sent(changer->timeline, i));
+        most = larger(most, has_shape ? MOST_WITH_SHAPES : MOST_WITH_LEVELS);
+    }
+    if (!most)
+        return UINT64_MAX;
+    return last->taken +
+           (uint64_t)fmax(SPACING * chain->rate, (double)(last->due - last->taken) / most);
 }
 
 // Does the snapshot have a shape that waits, and has the module been sent no other since?
@@ -257,8 +268,8 @@ static bool are_safe(const Changer *changer, const Planner *planner, Orders orde
     return all_scale || planner_judge(planner, orders) == VERDICT_SAFE;
 }
 
-// The later snapshots were planned with these raises in them, so those use up no room of theirs. A
-// shape that is sent here leaves theirs waiting.
+// The later snapshots go on waiting for their own shapes. They were planned with these raises in
+// them, so the backlog is hidden from backlog_check_orders(), which would drop it.
 static void send_raises(Changer *changer, Orders orders, double time)
 {
     Snapshot *first = changer->backlog.first;
