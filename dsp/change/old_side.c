@@ -8,6 +8,7 @@ static const double SLIGHT_CUT = 0.8; // which the responses may have got wrong
 struct OldSide {
     Timeline *timeline;
     Tuning **first;     // what each of its modules had as the transition began
+    Tuning **lowest;    // for each twin: the furthest that its new module has been cut since then
     bool is_comparable; // the levels of the two graphs are known, or unknown alike
     OutputSet louder;
     double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
@@ -19,12 +20,14 @@ OldSide *old_side_create(const Chain *old, const Chain *chain)
     Arena arena = {0};
     OldSide *side = ARENA_NEW(&arena, OldSide, 1);
     Tuning **first = ARENA_NEW(&arena, Tuning *, old->module_count);
+    Tuning **lowest = ARENA_NEW(&arena, Tuning *, old->module_count);
     double *neutral_ratios = ARENA_NEW(&arena, double, transition_most_crossings(chain));
     if (!neutral_ratios) {
         arena_free(&arena);
         return NULL;
     }
-    *side = (OldSide){.first = first, .neutral_ratios = neutral_ratios, .arena = arena};
+    *side = (OldSide){
+        .first = first, .lowest = lowest, .neutral_ratios = neutral_ratios, .arena = arena};
     return side;
 }
 
@@ -36,8 +39,10 @@ Timeline *old_side_timeline(const OldSide *side)
 Timeline *old_side_take_timeline(OldSide *side)
 {
     Timeline *timeline = side->timeline;
-    for (unsigned i = 0; timeline && i < timeline->chain->module_count; i++)
+    for (unsigned i = 0; timeline && i < timeline->chain->module_count; i++) {
         tuning_release(side->first[i]);
+        tuning_release(side->lowest[i]);
+    }
     side->timeline = NULL;
     return timeline;
 }
@@ -91,7 +96,8 @@ static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
 }
 
 // The same cuts for the twins. Those that come with the transition itself are from what the old
-// graph has; later ones are from what the new graph has.
+// graph has. Later ones are from the lowest that the new graph has had: a twin gets no raises, so a
+// fader that goes up and down would otherwise lower it again each time.
 static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only_mutes)
 {
     Orders cuts = planner_list(&work->planner, orders.count);
@@ -101,13 +107,19 @@ static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only
             continue;
         const Module *module = &work->sending.timeline->chain->modules[order->module];
         const Tuning *old = work->old_tunings[match.twin];
-        const Tuning *from = is_first ? old : timeline_sent(work->sending.timeline, order->module);
+        Tuning **lowest = &work->side->lowest[match.twin];
+        const Tuning *from = is_first ? old : *lowest;
         const bool with_shape = !only_mutes && tuning_same_but_levels(module, old, from) &&
                                 shape_is_cut(module, from, order->tuning);
         Tuning *cut = tuning_lowered(module, old, from, order->tuning,
                                      with_shape ? order->tuning : old, only_mutes);
         planner_add(&work->planner, &cuts,
                     (Order){(unsigned)match.twin, planner_adopt(&work->planner, cut), order->span});
+        Tuning *lower = is_first ? NULL
+                                 : tuning_between(module, from, order->tuning, 0,
+                                                  with_shape ? order->tuning : from);
+        if (planner_adopt(&work->planner, lower))
+            tuning_replace(lowest, lower);
     }
     return cuts;
 }
@@ -282,6 +294,11 @@ void old_side_begin(OldSide *side, Timeline *old, Sending sending, unsigned smoo
     timeline_forget_receipts(old);
     for (unsigned i = 0; i < old->chain->module_count; i++)
         side->first[i] = tuning_hold(timeline_sent(old, i));
+    for (unsigned i = 0; i < sending.timeline->chain->module_count; i++) {
+        const int twin = engine_transition(sending.engine)->matches[i].twin;
+        if (twin != NO_MODULE)
+            side->lowest[twin] = tuning_hold(timeline_sent(sending.timeline, i));
+    }
     for (size_t i = 0; i < COUNT_OF(side->louder.bits); i++)
         side->louder.bits[i] = UINT64_MAX;
     for (size_t c = 0; c < transition_most_crossings(sending.timeline->chain); c++)

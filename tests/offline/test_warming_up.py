@@ -150,6 +150,17 @@ def test_a_cut_between_frames_lasts_until_a_chain_with_no_frames_fades_in():
     assert level(out[AT + RATE // 2 :], 256).max() == pytest.approx(0.01 * 10**-1.5, rel=0.01)
 
 
+def test_a_fader_that_goes_up_and_down_takes_the_old_chain_no_lower_than_itself():
+    def chain(decibels):
+        return [delay(RATE // 2, "above"), gain("a", decibels), delay(RATE // 2)]
+
+    times = range(2 * RATE, 3 * RATE, 480)
+    moves = [(n, "bundle", chain(3 * float(np.cos(8 * np.pi * n / RATE)) - 3)) for n in times]
+    changes = [(2 * RATE - 480, "reload", chain(0)), *moves]
+    out = mono([gain("a")], steady_tone(5), changes)
+    assert level(out[2 * RATE :], 240).min() == pytest.approx(0.01 * 10 ** (-6 / 20), rel=0.02)
+
+
 def with_send(*below, decibels=0, mute=False, sign=1):
     mix = {"name": "mix", "type": "mix", "in": ["dry", "send"], "matrix": [[1, sign]]}
     return [gain("dry"), delay(240, "short"), gain("send", decibels, mute), mix, *below]
