@@ -10,6 +10,7 @@ struct OldSide {
     Tuning **first;     // what each of its modules had as the transition began
     Tuning **lowest;    // for each twin: the furthest that its new module has been cut since then
     bool is_comparable; // the levels of the two graphs are known, or unknown alike
+    bool has_dropped_cuts; // of the last that it was offered, as too loud
     OutputSet louder;
     double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
     Arena arena;
@@ -68,7 +69,6 @@ typedef struct {
     Planner planner; // of the old graph
     Tuning **old_tunings, **tunings;
     Gauge gauge;
-    bool has_dropped_cuts; // as too loud for the old graph
     Tuning **uncut; // `tunings` without the cuts that twins have been sent; NULL if none have
 } Work;
 
@@ -133,9 +133,9 @@ static Tuning **copy_tunings(Work *work)
     return copy;
 }
 
-// Where paths cancel, a cut makes some tones louder. That is right if it does so in the new graph
-// too, but not if the new graph has something else to hold them down.
-// False if memory runs out.
+// Tells the judge what these orders for the old graph are to be measured against; false if memory
+// runs out. Where paths cancel, a cut makes some tones louder. That is right if it does so in the
+// new graph too, but not if the new graph has something else to hold them down.
 static bool describe_change(Work *work, Orders orders)
 {
     Change *change = &work->planner.change;
@@ -152,7 +152,7 @@ static void send_cuts(Work *work, Orders cuts)
     const Change *change = &work->planner.change;
     const unsigned wanted = cuts.count;
     cuts = describe_change(work, cuts) ? planner_drop_loud_cuts(&work->planner, cuts) : cuts;
-    work->has_dropped_cuts = cuts.count < wanted;
+    work->side->has_dropped_cuts = cuts.count < wanted;
     for (const Order *cut = cuts.items; cut < cuts.items + cuts.count; cut++) {
         if (!timeline_try(change->timeline, *cut))
             continue;
@@ -180,7 +180,7 @@ static void send_trim(const Work *work, unsigned crossing, double factor, unsign
 // the few tones in the old graph's notches must not keep all others loud.
 static double trim_for(const Work *work, const double *fresh, const double *old, unsigned crossing)
 {
-    const double ratio = work->has_dropped_cuts
+    const double ratio = work->side->has_dropped_cuts
                              ? gauge_ratio_past_notches(&work->gauge, fresh, old, crossing)
                              : gauge_ratio(&work->gauge, fresh, old, crossing);
     return ratio / work->side->neutral_ratios[crossing];
@@ -259,6 +259,19 @@ static bool leave_no_hole(Work *work, Orders cuts, const double *old, const doub
     return fits;
 }
 
+// These orders, and for each other module one for what it has.
+static Orders for_all_modules(Work *work, Orders orders, unsigned smoothing)
+{
+    const unsigned count = work->sending.timeline->chain->module_count;
+    Orders all = planner_list(&work->planner, count);
+    for (; all.items && all.count < count; all.count++)
+        all.items[all.count] =
+            (Order){all.count, work->tunings[all.count], {work->sending.now, smoothing}};
+    for (unsigned i = 0; all.items && i < orders.count; i++)
+        all.items[orders.items[i].module] = orders.items[i];
+    return all;
+}
+
 static void begin_work(Work *work, unsigned smoothing)
 {
     OldSide *side = work->side;
@@ -275,11 +288,7 @@ static void begin_work(Work *work, unsigned smoothing)
             note_louder(work, c);
     }
 
-    const Chain *chain = work->sending.timeline->chain;
-    Orders all = planner_list(&work->planner, chain->module_count);
-    for (; all.items && all.count < chain->module_count; all.count++)
-        all.items[all.count] =
-            (Order){all.count, work->tunings[all.count], {work->sending.now, smoothing}};
+    const Orders all = for_all_modules(work, (Orders){0}, smoothing);
     const Orders cuts = cuts_for_twins(work, all, true, false);
     send_cuts(work, !is_known || leave_no_hole(work, cuts, old, fresh)
                         ? cuts
@@ -323,7 +332,8 @@ bool old_side_is_upset_by(OldSide *side, Sending sending, Orders orders)
     if (!any_meets_a_path)
         return false;
     Work work;
-    const bool is_upset = open_work(&work, side, sending, orders) && describe_change(&work, kept) &&
+    const bool is_upset = !open_work(&work, side, sending, orders) ||
+                          !describe_change(&work, kept) ||
                           planner_judge(&work.planner, kept) == VERDICT_LOUD;
     planner_close(&work.planner);
     return is_upset;
@@ -348,7 +358,7 @@ static bool note_kept(Timeline *old, Sending sending, Orders orders)
 void old_side_follow(OldSide *side, Sending sending, Orders orders)
 {
     Work work;
-    if (note_kept(side->timeline, sending, orders))
+    if (note_kept(side->timeline, sending, orders) && !side->has_dropped_cuts)
         return;
     if (open_work(&work, side, sending, orders)) {
         unsigned shortest = UINT32_MAX;
@@ -358,6 +368,8 @@ void old_side_follow(OldSide *side, Sending sending, Orders orders)
                 outputs_add(&side->louder,
                             &sending.timeline->paths.outputs[orders.items[i].module]);
         }
+        if (side->has_dropped_cuts) // these orders may have made room for a mute
+            orders = for_all_modules(&work, orders, shortest);
         send_cuts(&work, cuts_for_twins(&work, orders, false, false));
         send_trims(&work, gauge_fresh(&work.gauge, work.tunings), shortest);
     }

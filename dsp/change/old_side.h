@@ -27,7 +27,8 @@ Timeline *old_side_timeline(const OldSide *side);
 Timeline *old_side_take_timeline(OldSide *side);
 
 // A kept module plays in the old graph too, where its path may cancel another. Would these orders
-// for the new graph make the old one too loud?
+// for the new graph make the old one too loud? As with any cut, one that is too large to be judged
+// passes, or no mute could be heard in it.
 bool old_side_is_upset_by(OldSide *side, Sending sending, Orders orders);
 
 // Call before orders for the new graph are put on its timeline.

@@ -117,8 +117,8 @@ Tuning *tuning_lowered(const Module *module, const Tuning *tuning, const Tuning 
     for (unsigned i = 0; lowered && i < module->level_count; i++) {
         const double was = fabs(tuning_levels(from)[i]);
         const double is = fabs(tuning_levels(to)[i]);
-        const bool falls = is < was && (!only_mutes || is == 0);
-        levels[i] = tuning_levels(tuning)[i] * (falls ? is / was : 1);
+        const double share = is == 0 ? 0 : is < was && !only_mutes ? is / was : 1;
+        levels[i] = tuning_levels(tuning)[i] * share;
     }
     return lowered;
 }

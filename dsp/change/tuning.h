@@ -40,6 +40,6 @@ Tuning *tuning_between(const Module *module, const Tuning *from, const Tuning *t
                        const Tuning *shape);
 
 // `tuning` with the shape and bypass of `shape`, and each level lowered by as much as it falls from
-// `from` to `to`. With `only_mutes`, a level that does not fall to nothing stays.
+// `from` to `to`. A level that is 0 in `to` is always 0; with `only_mutes`, all others stay.
 Tuning *tuning_lowered(const Module *module, const Tuning *tuning, const Tuning *from,
                        const Tuning *to, const Tuning *shape, bool only_mutes);

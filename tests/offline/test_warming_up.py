@@ -5,7 +5,7 @@ import pytest
 from support.formulas import raised_cosine
 from support.listen import CLICK, level, treble
 from support.mono_chains import AT, SMOOTHING, WAYS, convolver, delay, gain, highpass, lfo, tremolo
-from support.mono_chains import mono, steady_tone
+from support.mono_chains import lowpass, mono, steady_tone
 from support.weft import RATE, impulse
 
 WARMING = {
@@ -196,6 +196,22 @@ def test_so_does_a_change_to_a_module_that_both_chains_share(way, later, keeps_t
     out = mono(with_send(sign=-1), sound, changes)
     assert abs(out[AT:]).max() < 0.01 * 10 ** (-30 / 20)
     assert out[-4800:] == pytest.approx(mono(chain(**later), sound)[-4800:], abs=1e-7)
+
+
+@pytest.mark.parametrize("with_reload", [True, False])
+def test_such_a_mute_is_heard_once_the_other_path_is_cut_too(with_reload):
+    def chain(mute, dry):
+        _, short, *others = with_send(delay(RATE), lowpass("low", 3000), decibels=-12, mute=mute)
+        return [gain("dry", dry), {**short, "in": "input"}, *others]
+
+    later = AT + 9600
+    changes = [
+        (AT, "reload", chain(with_reload, 0)),
+        (AT + 4800, "bundle", chain(True, 0)),
+        (later, "bundle", chain(True, -60)),
+    ]
+    out = mono(chain(False, 0)[:4], steady_tone(3), changes)
+    assert abs(out[later + 2 * SMOOTHING :]).max() <= 0.01 * 10 ** (-59 / 20)
 
 
 def test_a_mute_below_a_delay_does_not_wait_for_a_mute_above_it():
