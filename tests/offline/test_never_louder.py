@@ -181,7 +181,8 @@ def test_no_drag_passes_the_loudest_of_its_recent_values(seed, room):
     changes = [(int(time), "bundle", config) for time, config in zip(times, configs[1:])]
     out = play(configs[0], sound, changes, output=output)
     for start in range(lead, end, 480):
-        first, last = np.searchsorted(times, [start - allowed_time, start + 960])
+        # Steps that come during a warm-up may make it twice as long.
+        first, last = np.searchsorted(times, [start - 2 * allowed_time, start + 960])
         allowed = np.maximum(ends[first : last + 1].max(axis=0) * 10 ** (3 / 20), unheard)
         over = db(abs(out[start : start + 960]).max(axis=0) / allowed).max()
         assert over <= 0, f"{over:.1f} dB too loud at {freq} Hz"
