@@ -106,8 +106,9 @@ static void find_gains(const Module *module, const Tuning *tuning, unsigned rout
 
 bool shape_is_cut(const Module *module, const Tuning *from, const Tuning *to)
 {
-    // A steep edge takes its ripple along: up to 9% in the pass band, and in the stop band a share
-    // of the loudest tone.
+    // A steep edge takes its ripple along. That stays within a ratio of the pass band, and in the
+    // stop band under a share of the loudest tone. A cut must lower some tone by more than the
+    // ratio.
     static const double SLIGHTLY_LOUDER = 1.1, RIPPLE = 0.02;
     const bool is_same = tuning_same_shape(module, from, to);
     if (from->bypass == to->bypass && (is_same || to->bypass))
