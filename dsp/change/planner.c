@@ -179,7 +179,8 @@ static unsigned list_ends(const Planner *planner, Orders cuts, double earliest, 
                             timeline->chain->modules[m].latency;
         const Lag lag = judge_lag(planner->judge, m);
         const double heard[] = {done + lag.least, done + lag.most};
-        for (unsigned i = 0; i < 1U + (!cuts.count && lag.most > lag.least); i++)
+        const unsigned ways = !cuts.count && lag.most > lag.least ? 2 : 1;
+        for (unsigned i = 0; i < ways; i++)
             if (heard[i] + LONGEST_DIP * timeline->chain->rate > earliest)
                 ends[count++] = fmax(heard[i], earliest);
     }
