@@ -182,7 +182,8 @@ static bool are_safe_alone(const Changer *changer, Orders orders)
     return verdict == VERDICT_SAFE;
 }
 
-// A ramp that is cut into starts again slowly. A crossfade goes on at its pace.
+// A ramp that is cut into starts again slowly, and a longer stay holds the old sound for longer. A
+// crossfade goes on at its pace.
 static bool may_slow_a_cut(const Timeline *timeline, Order order)
 {
     const Move *last = track_last(&timeline->tracks[order.module]);
@@ -190,6 +191,7 @@ static bool may_slow_a_cut(const Timeline *timeline, Order order)
                                order.tuning) ||
            order.tuning->bypass != last->tuning->bypass ||
            order.tuning->stay.most > last->tuning->stay.most ||
+           order.tuning->stay.ringing > last->tuning->stay.ringing ||
            (last->end > order.span.start && order.span.length != last->span.length);
 }
 

@@ -70,7 +70,8 @@ static Lag own_lag(const View *view, unsigned module)
         const Stay stay = track->moves[i]->tuning->stay;
         own = either(own, (Lag){stay.least, stay.most, stay.ringing, 0});
     }
-    // Ringing is no burst, so a filter's new values are not blamed for it: every view has it.
+    // The moves after those are being judged. Their ringing alone makes nothing louder, so the view
+    // that they are compared with has it too. A raise into that ringing still shows as louder.
     for (unsigned i = count; i < track->count; i++)
         own.ringing = fmax(own.ringing, track->moves[i]->tuning->stay.ringing);
     own.echo = view->echoes ? view->echoes[module] : 0;

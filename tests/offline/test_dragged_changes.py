@@ -211,6 +211,18 @@ def test_later_steps_do_not_upset_a_change_that_is_under_way(name):
     assert db(abs(out[RATE:]).max() / peak_of(first, sound)) < 3
 
 
+@pytest.mark.parametrize("before, after", [((0.7, 0), (30, -18)), ((4, 0), (4, -12))])
+def test_a_waiting_raise_also_waits_for_a_filter_that_is_made_to_ring(before, after):
+    def chain(above, q, decibels, below):
+        peak = {**highpass("peak", 100, "peaking"), "q": q, "gain": decibels}
+        return [gain("a", above), delay(24000), peak, gain("b", below)]
+
+    changes = [(RATE + n, "bundle", chain(-40, *to, 0)) for n, to in [(0, before), (7200, after)]]
+    out = mono(chain(0, *before, -40), steady_tone(4, 100), changes)
+    assert db(abs(out[RATE:]).max() / 1e-4) < 3
+    assert db(abs(out[-4800:]).max() / 1e-4) == pytest.approx(after[1], abs=0.1)
+
+
 def stereo(left, right):
     """Four gains for each channel, in dB, with a delay after the first."""
     gains = [gain(name, [a, b]) for name, a, b in zip("abcd", left, right)]
