@@ -21,28 +21,41 @@ static bool is_longer(const Timeline *timeline, Order order)
     return order.tuning->stay.most > timeline->tracks[order.module].moves[0]->tuning->stay.most;
 }
 
-// For each module, the longest that its sound takes to reach the outputs, in samples. All are 0 if
-// memory runs out.
-static void find_longest_lags(const Timeline *timeline, uint64_t now, double *lags)
+// How long sound takes to reach the outputs, in samples.
+typedef struct {
+    double longest[MAX_MODULES]; // from each module
+    double shared;               // the least from any crossing: both graphs' sound takes that long
+} Lags;
+
+// All are 0 if memory runs out.
+static void find_lags(Lags *lags, const Changer *changer, uint64_t now)
 {
+    const Timeline *timeline = changer->timeline;
+    const Transition *transition = engine_transition(changer->engine);
     Arena arena = {0};
     const View view = view_create(timeline, now, &arena);
     const bool is_known = arena.status == ARENA_OK;
     if (is_known)
         lags_find(&view);
     for (unsigned m = 0; m < timeline->chain->module_count; m++)
-        lags[m] = is_known ? lag_of_module(&view, m).most : 0;
+        lags->longest[m] = is_known ? lag_of_module(&view, m).most : 0;
+    lags->shared = is_known ? INFINITY : 0;
+    for (unsigned c = 0; is_known && c < transition->crossing_count; c++)
+        lags->shared =
+            fmin(lags->shared,
+                 view.lags[paths_tap(&timeline->paths, transition->crossings[c].outlet)].least);
     arena_free(&arena);
 }
 
 // The sample from which the new graph gives what it should after this order.
-static double ready_at(const Changer *changer, Order order, double lag)
+static double ready_at(const Changer *changer, Order order, const Lags *lags)
 {
     const Timeline *timeline = changer->timeline;
     const Match *matches = engine_transition(changer->engine)->matches;
     double ready = 0;
+    const double lag = lags->longest[order.module] - lags->shared;
     if (lag > 0 && is_deep_cut(timeline, order))
-        ready = (double)span_end(order.span) + fmin(lag, changer->transition.warm_up);
+        ready = (double)span_end(order.span) + lag;
     if (!matches[order.module].is_kept && is_longer(timeline, order))
         ready = fmax(ready, (double)timeline->tracks[order.module].built_at +
                                 match_warm_up(matches, timeline->chain, 0));
@@ -55,11 +68,11 @@ void warm_up_extend(Changer *changer, Orders orders, double time)
     const uint64_t now = orders.items->span.start;
     if (now >= running->put_off_until)
         return;
-    double lags[MAX_MODULES];
-    find_longest_lags(changer->timeline, now, lags);
+    Lags lags;
+    find_lags(&lags, changer, now);
     double ready = 0;
     for (unsigned i = 0; i < orders.count; i++)
-        ready = fmax(ready, ready_at(changer, orders.items[i], lags[orders.items[i].module]));
+        ready = fmax(ready, ready_at(changer, orders.items[i], &lags));
     if (ready <= (double)running->fades)
         return;
     const uint64_t fades = (uint64_t)ceil(ready);
@@ -80,27 +93,28 @@ bool warm_up_is_in_the_way(const Changer *changer, Orders orders)
     const uint64_t now = orders.items->span.start;
     if (now >= running->put_off_until || warm_up_is_nearly_over(changer, now))
         return false;
-    double lags[MAX_MODULES];
-    find_longest_lags(changer->timeline, now, lags);
+    Lags lags;
+    find_lags(&lags, changer, now);
     double lag = 0;
     for (unsigned i = 0; i < orders.count; i++)
-        lag = fmax(lag, lags[orders.items[i].module]);
+        lag = fmax(lag, lags.longest[orders.items[i].module]);
     return (double)(running->fades - now) + lag >
            running->warm_up + SHORT_WAIT * changer->timeline->chain->rate;
 }
 
 // The sample by which every cut that the new graph has been sent has reached its outputs.
-static uint64_t end_of_cuts(const Timeline *timeline, uint64_t now)
+static uint64_t end_of_cuts(const Changer *changer, uint64_t now)
 {
-    double lags[MAX_MODULES];
-    find_longest_lags(timeline, now, lags);
+    const Timeline *timeline = changer->timeline;
+    Lags lags;
+    find_lags(&lags, changer, now);
     double end = 0;
     for (unsigned m = 0; m < timeline->chain->module_count; m++) {
         const Track *track = &timeline->tracks[m];
         for (unsigned i = 1; i < track->count; i++)
             if (track->moves[i]->directions & GOES_DOWN) // a later move may have hurried it
                 end = fmax(end, fmin((double)track->moves[i]->end, (double)track_last(track)->end) +
-                                    lags[m]);
+                                    lags.longest[m]);
     }
     return (uint64_t)ceil(end);
 }
@@ -142,7 +156,7 @@ void warm_up_hurry(Changer *changer, uint64_t now)
     if (running->ends <= soonest || !engine_has_room(changer->engine))
         return;
     if (!running->hurry_at) // later cuts do not put it off, or a dragged fader would for ever
-        running->hurry_at = end_of_cuts(changer->timeline, now);
+        running->hurry_at = end_of_cuts(changer, now);
     if (running->hurry_at > start)
         return;
     engine_hurry(changer->engine, AT_ONCE);

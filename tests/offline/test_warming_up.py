@@ -237,6 +237,16 @@ def test_a_new_delay_that_is_made_longer_leaves_no_gap(way):
     assert level(out[AT:], 240) == pytest.approx(0.01, rel=0.01)
 
 
+def test_the_fade_waits_for_a_cut_to_pass_a_kept_delay_as_well_as_a_new_one():
+    def chain(decibels, *below):
+        return [gain("a", decibels), delay(9600, "kept"), *below]
+
+    later, new = RATE + 4800, delay(RATE // 2)
+    changes = [(RATE, "reload", chain(0, new)), (later, "bundle", chain(-40, new))]
+    out = mono(chain(0), steady_tone(3), changes)
+    assert level(out[later + 9600 + SMOOTHING :], 240) == pytest.approx(1e-4, rel=0.01)
+
+
 def test_a_stream_of_cuts_holds_up_a_reload_for_at_most_one_more_warm_up():
     def chain(decibels):
         return [gain("a", decibels), delay(RATE // 2), gain("b", 20)]
