@@ -4,13 +4,14 @@
 #include "dsp/change/gauge.h"
 
 static const double SLIGHT_CUT = 0.8; // which the responses may have got wrong
+static const double DEEP_TRIM = 0.5;
 
 struct OldSide {
     Timeline *timeline;
-    Tuning **first;     // what each of its modules had as the transition began
-    Tuning **lowest;    // for each twin: the furthest that its new module has been cut since then
-    bool is_comparable; // the levels of the two graphs are known, or unknown alike
-    bool has_dropped_cuts; // of the last that it was offered, as too loud
+    Tuning **first;        // what each of its modules had as the transition began
+    Tuning **lowest;       // for each twin: the lowest levels and shape asked of its new module
+    bool is_comparable;    // the levels of the two graphs are known, or unknown alike
+    bool has_dropped_cuts; // some of the last cuts were too loud for the old graph
     OutputSet louder;
     double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
     Arena arena;
@@ -97,7 +98,7 @@ static bool open_work(Work *work, OldSide *side, Sending sending, Orders orders)
 
 // The same cuts for the twins. Those that come with the transition itself are from what the old
 // graph has. Later ones are from the lowest that the new graph has had: a twin gets no raises, so a
-// fader that goes up and down would otherwise lower it again each time.
+// fader that goes up and down would otherwise lower it again each time. This updates `lowest`.
 static Orders cuts_for_twins(Work *work, Orders orders, bool is_first, bool only_mutes)
 {
     Orders cuts = planner_list(&work->planner, orders.count);
@@ -355,10 +356,20 @@ static bool note_kept(Timeline *old, Sending sending, Orders orders)
     return are_all_kept;
 }
 
+// Later orders may make room for a mute that was dropped, unless a trim has stood in for it.
+static bool may_owe_a_mute(const OldSide *side, const Transition *transition)
+{
+    bool may_owe = side->has_dropped_cuts;
+    for (unsigned c = 0; may_owe && c < transition->crossing_count; c++)
+        may_owe = transition->crossings[c].trim->target > DEEP_TRIM;
+    return may_owe;
+}
+
 void old_side_follow(OldSide *side, Sending sending, Orders orders)
 {
     Work work;
-    if (note_kept(side->timeline, sending, orders) && !side->has_dropped_cuts)
+    const bool may_owe = may_owe_a_mute(side, engine_transition(sending.engine));
+    if (note_kept(side->timeline, sending, orders) && !may_owe)
         return;
     if (open_work(&work, side, sending, orders)) {
         unsigned shortest = UINT32_MAX;
@@ -368,9 +379,12 @@ void old_side_follow(OldSide *side, Sending sending, Orders orders)
                 outputs_add(&side->louder,
                             &sending.timeline->paths.outputs[orders.items[i].module]);
         }
-        if (side->has_dropped_cuts) // these orders may have made room for a mute
-            orders = for_all_modules(&work, orders, shortest);
-        send_cuts(&work, cuts_for_twins(&work, orders, false, false));
+        // Of what a module has already, only a mute counts as a cut. What is made up for now is no
+        // part of these orders, and does not switch with them.
+        const unsigned quick = quick_fade(sending.timeline->chain);
+        const Orders offered = may_owe ? for_all_modules(&work, orders, quick) : orders;
+        shortest = side->has_dropped_cuts ? larger(shortest, quick) : shortest;
+        send_cuts(&work, cuts_for_twins(&work, offered, false, false));
         send_trims(&work, gauge_fresh(&work.gauge, work.tunings), shortest);
     }
     planner_close(&work.planner);

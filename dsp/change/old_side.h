@@ -2,9 +2,16 @@
 // goes to the old graph as well: to the module's twin, or else as a trim of what that graph gives.
 #pragma once
 
+#include "dsp/base/maths.h"
 #include "dsp/change/planner.h"
 
 typedef struct OldSide OldSide;
+
+// In samples.
+static inline unsigned quick_fade(const Chain *chain)
+{
+    return (unsigned)ceil(QUICK_FADE * chain->rate);
+}
 
 // For a transition between these chains. NULL if memory runs out.
 OldSide *old_side_create(const Chain *old, const Chain *chain);

@@ -31,11 +31,6 @@ typedef struct {
     Arena arena;
 } Preparation;
 
-static inline unsigned quick_fade(const Chain *chain)
-{
-    return (unsigned)ceil(QUICK_FADE * chain->rate);
-}
-
 // False if memory runs out. Close it either way.
 bool preparation_open(Preparation *ready, const Timeline *old, const Timeline *fresh,
                       const ChannelMap *map, uint64_t now);

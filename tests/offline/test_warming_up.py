@@ -214,6 +214,25 @@ def test_such_a_mute_is_heard_once_the_other_path_is_cut_too(with_reload):
     assert abs(out[later + 2 * SMOOTHING :]).max() <= 0.01 * 10 ** (-59 / 20)
 
 
+@pytest.mark.parametrize("smoothing", [0, 20])
+def test_a_later_message_neither_doubles_such_a_mute_nor_makes_it_click(smoothing):
+    def chain(mute, dry, other):
+        first = [gain("dry", dry), delay(2400, "late"), delay(2640, "short", **{"in": "input"})]
+        mix = {"name": "mix", "type": "mix", "in": ["late", "send"], "matrix": [[1, 1]]}
+        last = [gain("other", other, smoothing=smoothing), delay(RATE), lowpass("low", 3000)]
+        return [*first, gain("send", -12, mute), mix, *last]
+
+    later = AT + RATE // 2
+    changes = [
+        (AT, "reload", chain(True, 0, 0)),
+        (AT + 4800, "bundle", chain(True, -40, 0)),
+        (later, "bundle", chain(True, -40, -0.001)),
+    ]
+    out = mono(chain(False, 0, 0)[:-2], 50 * steady_tone(3), changes)
+    assert level(out[later + SMOOTHING :], 240) == pytest.approx(0.005, rel=0.3)
+    assert treble(out)[AT:].max() < CLICK
+
+
 def test_a_mute_below_a_delay_does_not_wait_for_a_mute_above_it():
     new, at = [gain("a", mute=True), delay(RATE), gain("out", mute=True)], RATE + AT
     out = mono([gain("a"), delay(RATE)], steady_tone(3), [(at, "reload", new)])
