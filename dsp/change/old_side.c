@@ -4,14 +4,13 @@
 #include "dsp/change/gauge.h"
 
 static const double SLIGHT_CUT = 0.8; // which the responses may have got wrong
-static const double DEEP_TRIM = 0.5;
 
 struct OldSide {
     Timeline *timeline;
     Tuning **first;        // what each of its modules had as the transition began
     Tuning **lowest;       // for each twin: the lowest levels and shape asked of its new module
     bool is_comparable;    // the levels of the two graphs are known, or unknown alike
-    bool has_dropped_cuts; // some of the last cuts were too loud for the old graph
+    bool has_dropped_cuts; // as too loud for the old graph, and has not made up for them
     OutputSet louder;
     double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
     Arena arena;
@@ -187,6 +186,11 @@ static double trim_for(const Work *work, const double *fresh, const double *old,
     return ratio / work->side->neutral_ratios[crossing];
 }
 
+static bool is_deeper_trim(const Work *work, unsigned crossing, double trim)
+{
+    return trim < SLIGHT_CUT * work->transition->crossings[crossing].trim->target;
+}
+
 // What the twins' cuts leave to be done. Where those have just begun a mute, both graphs will be
 // silent, so they are compared without those cuts: a second mute may lie below a delay.
 static void send_trims(Work *work, const double *fresh, unsigned smoothing)
@@ -206,7 +210,7 @@ static void send_trims(Work *work, const double *fresh, unsigned smoothing)
             continue;
         const double trim =
             is_muted ? trim_for(work, fresh_uncut, old_uncut, c) : trim_for(work, fresh, old, c);
-        if (trim < SLIGHT_CUT * work->transition->crossings[c].trim->target)
+        if (is_deeper_trim(work, c, trim))
             send_trim(work, c, trim, smoothing);
     }
 }
@@ -356,20 +360,32 @@ static bool note_kept(Timeline *old, Sending sending, Orders orders)
     return are_all_kept;
 }
 
-// Later orders may make room for a mute that was dropped, unless a trim has stood in for it.
-static bool may_owe_a_mute(const OldSide *side, const Transition *transition)
+static bool needs_deeper_trim(const Work *work, const double *fresh)
 {
-    bool may_owe = side->has_dropped_cuts;
-    for (unsigned c = 0; may_owe && c < transition->crossing_count; c++)
-        may_owe = transition->crossings[c].trim->target > DEEP_TRIM;
-    return may_owe;
+    const double *old = gauge_old(&work->gauge, work->old_tunings);
+    for (unsigned c = 0; old && fresh && c < work->transition->crossing_count; c++)
+        if (is_deeper_trim(work, c, trim_for(work, fresh, old, c)))
+            return true;
+    return false;
+}
+
+// These orders may have made room for a mute that was dropped. So if the old graph is too loud,
+// each module is offered what it has already, of which only a mute counts as a cut.
+static void follow_after_dropped_cuts(Work *work, Orders orders, unsigned smoothing)
+{
+    const unsigned quick = quick_fade(work->sending.timeline->chain);
+    const double *fresh = gauge_fresh(&work->gauge, work->tunings);
+    const bool offers_all = needs_deeper_trim(work, fresh);
+    const Orders offered = offers_all ? for_all_modules(work, orders, quick) : orders;
+    send_cuts(work, cuts_for_twins(work, offered, false, false));
+    work->side->has_dropped_cuts |= !offers_all;
+    send_trims(work, fresh, larger(smoothing, quick)); // it may make up for more than these orders
 }
 
 void old_side_follow(OldSide *side, Sending sending, Orders orders)
 {
     Work work;
-    const bool may_owe = may_owe_a_mute(side, engine_transition(sending.engine));
-    if (note_kept(side->timeline, sending, orders) && !may_owe)
+    if (note_kept(side->timeline, sending, orders) && !side->has_dropped_cuts)
         return;
     if (open_work(&work, side, sending, orders)) {
         unsigned shortest = UINT32_MAX;
@@ -379,13 +395,12 @@ void old_side_follow(OldSide *side, Sending sending, Orders orders)
                 outputs_add(&side->louder,
                             &sending.timeline->paths.outputs[orders.items[i].module]);
         }
-        // Of what a module has already, only a mute counts as a cut. What is made up for now is no
-        // part of these orders, and does not switch with them.
-        const unsigned quick = quick_fade(sending.timeline->chain);
-        const Orders offered = may_owe ? for_all_modules(&work, orders, quick) : orders;
-        shortest = side->has_dropped_cuts ? larger(shortest, quick) : shortest;
-        send_cuts(&work, cuts_for_twins(&work, offered, false, false));
-        send_trims(&work, gauge_fresh(&work.gauge, work.tunings), shortest);
+        if (side->has_dropped_cuts) {
+            follow_after_dropped_cuts(&work, orders, shortest);
+        } else {
+            send_cuts(&work, cuts_for_twins(&work, orders, false, false));
+            send_trims(&work, gauge_fresh(&work.gauge, work.tunings), shortest);
+        }
     }
     planner_close(&work.planner);
 }

@@ -199,10 +199,11 @@ def test_so_does_a_change_to_a_module_that_both_chains_share(way, later, keeps_t
 
 
 @pytest.mark.parametrize("with_reload", [True, False])
-def test_such_a_mute_is_heard_once_the_other_path_is_cut_too(with_reload):
+@pytest.mark.parametrize("new_gain", [0, -10])
+def test_such_a_mute_is_heard_once_the_other_path_is_cut_too(with_reload, new_gain):
     def chain(mute, dry):
         _, short, *others = with_send(delay(RATE), lowpass("low", 3000), decibels=-12, mute=mute)
-        return [gain("dry", dry), {**short, "in": "input"}, *others]
+        return [gain("dry", dry), {**short, "in": "input"}, *others, gain("new", new_gain)]
 
     later = AT + 9600
     changes = [
@@ -211,7 +212,7 @@ def test_such_a_mute_is_heard_once_the_other_path_is_cut_too(with_reload):
         (later, "bundle", chain(True, -60)),
     ]
     out = mono(chain(False, 0)[:4], steady_tone(3), changes)
-    assert abs(out[later + 2 * SMOOTHING :]).max() <= 0.01 * 10 ** (-59 / 20)
+    assert abs(out[later + 2 * SMOOTHING :]).max() <= 0.01 * 10 ** ((new_gain - 57) / 20)
 
 
 @pytest.mark.parametrize("smoothing", [0, 20])
