@@ -47,6 +47,14 @@ static void find_lags(Lags *lags, const Changer *changer, uint64_t now)
     arena_free(&arena);
 }
 
+// Sound from before a cut must not come back with the fade. But a cut that is held up in a kept
+// delay for longer than the new modules take is not heard before the fade at all.
+static double wait_for_cut(const Changer *changer, double lag)
+{
+    const double warm_up = changer->transition.warm_up;
+    return lag > 2 * (warm_up + quick_fade(changer->timeline->chain)) ? warm_up : lag;
+}
+
 // The sample from which the new graph gives what it should after this order.
 static double ready_at(const Changer *changer, Order order, const Lags *lags)
 {
@@ -55,7 +63,7 @@ static double ready_at(const Changer *changer, Order order, const Lags *lags)
     double ready = 0;
     const double lag = lags->longest[order.module] - lags->shared;
     if (lag > 0 && is_deep_cut(timeline, order))
-        ready = (double)span_end(order.span) + lag;
+        ready = (double)span_end(order.span) + wait_for_cut(changer, lag);
     if (!matches[order.module].is_kept && is_longer(timeline, order))
         ready = fmax(ready, (double)timeline->tracks[order.module].built_at +
                                 match_warm_up(matches, timeline->chain, 0));

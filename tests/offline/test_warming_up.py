@@ -267,6 +267,21 @@ def test_the_fade_waits_for_a_cut_to_pass_a_kept_delay_as_well_as_a_new_one():
     assert level(out[later + 9600 + SMOOTHING :], 240) == pytest.approx(1e-4, rel=0.01)
 
 
+def test_but_not_for_one_that_a_long_kept_delay_hides_from_both_chains():
+    def chain(mute, *below):
+        return [gain("a", mute=mute), delay(2 * RATE, "kept"), *below]
+
+    at, new = 3 * RATE, lowpass("new", 5000)
+    changes = [
+        (at, "reload", chain(False, new)),
+        (at + 240, "bundle", chain(True, new)),
+        (at + 14400, "bundle", chain(False, new)),
+    ]
+    out = mono(chain(False), steady_tone(7), changes)
+    done = at + 14400 + 2 * RATE + 2 * SMOOTHING + RATE // 10
+    assert level(out[done:], 240) == pytest.approx(0.01, rel=0.01)
+
+
 def test_a_stream_of_cuts_holds_up_a_reload_for_at_most_one_more_warm_up():
     def chain(decibels):
         return [gain("a", decibels), delay(RATE // 2), gain("b", 20)]
