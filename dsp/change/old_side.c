@@ -10,7 +10,7 @@ struct OldSide {
     Tuning **first;        // what each of its modules had as the transition began
     Tuning **lowest;       // for each twin: the lowest levels and shape asked of its new module
     bool is_comparable;    // the levels of the two graphs are known, or unknown alike
-    bool has_dropped_cuts; // as too loud for the old graph, and has not made up for them
+    bool has_dropped_cuts; // cuts were too loud for the old graph, and may still be owed to it
     OutputSet louder;
     double *neutral_ratios; // for each crossing: the ratio of new to old that counts as no change
     Arena arena;
