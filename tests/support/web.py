@@ -10,6 +10,7 @@ from selenium.webdriver.chrome.service import Service
 
 from support import osc
 from support.live import wait_until
+from support.ports import free_port
 
 CHAIN = [
     {"name": "lfo", "type": "sine"},
@@ -77,7 +78,9 @@ class Browser(webdriver.Chrome):
         for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
             options.add_argument(f"--{flag}")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        super().__init__(options=options, service=Service(shutil.which("chromedriver")))
+        # Any outgoing connection could take the port that Selenium would choose.
+        service = Service(shutil.which("chromedriver"), port=free_port())
+        super().__init__(options=options, service=service)
 
     def device(self, width, height, touch=False, theme="light", scale=1):
         size = {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": touch}
